@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Tolerance analysis that treats a FreeCAD model as the function.
+
+>>> import freecad_tol as tol
+>>> result = tol.analyze("example_models/bracket.FCStd")
+>>> round(result["angle"].sigma, 5)
+0.01125
+
+The names in ``__all__`` are the public API; modules below this one are private. Each name is
+imported on first use, so that FreeCAD's start-up and the workers do not load numpy and scipy.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .dependencies import explaining_missing_packages
+from .errors import CancelledError, InputError, RebuildError, ToleranceError
+
+if TYPE_CHECKING:
+    from .experiment.designs import make_design
+    from .experiment.fitting import fit
+    from .report.export import write_csv, write_json
+    from .report.summary import summary
+    from .study.declarations import Parameter, Response, Study
+    from .workflow.analysis import analyze
+    from .workflow.inspection import inspect, starter_study
+    from .workflow.results import Result
+    from .workflow.studies import load_study, save_study
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CancelledError",
+    "InputError",
+    "Parameter",
+    "RebuildError",
+    "Response",
+    "Result",
+    "Study",
+    "ToleranceError",
+    "analyze",
+    "fit",
+    "inspect",
+    "load_study",
+    "make_design",
+    "save_study",
+    "starter_study",
+    "summary",
+    "write_csv",
+    "write_json",
+]
+
+_MODULES = {
+    "experiment.designs": ("make_design",),
+    "experiment.fitting": ("fit",),
+    "report.export": ("write_csv", "write_json"),
+    "report.summary": ("summary",),
+    "study.declarations": ("Parameter", "Response", "Study"),
+    "workflow.analysis": ("analyze",),
+    "workflow.inspection": ("inspect", "starter_study"),
+    "workflow.results": ("Result",),
+    "workflow.studies": ("load_study", "save_study"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            with explaining_missing_packages():
+                return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Saying how to install a package that is missing."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .errors import InputError
+
+_PACKAGES = ("numpy", "scipy", "pyDOE3")
+
+
+@contextmanager
+def explaining_missing_packages() -> Iterator[None]:
+    """Turn a failed import of one of our dependencies into an error that gives the mend."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if error.name not in _PACKAGES:
+            raise
+        raise InputError(f"The package {error.name} is missing. {_mend(error.name)}") from None
+
+
+def _mend(package: str) -> str:
+    host = sys.modules.get("FreeCAD")
+    if host is None:
+        return f'Install it with: "{sys.executable}" -m pip install {package}'
+    if package != "pyDOE3":
+        return f"Install it for FreeCAD's Python; on Debian: sudo apt install python3-{package}"
+    folder = os.path.join(host.getUserAppDataDir(), "AdditionalPythonPackages")
+    # Without --no-deps, pip would put a second numpy in front of the one that FreeCAD ships.
+    return (
+        "Run scripts/install, or the following, and restart FreeCAD: "
+        f'python3 -m pip install --no-deps --target "{folder}" pyDOE3'
+    )

@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+from .errors import InputError, suggest
+
+PathLike = str | os.PathLike[str]
+
+MAX_TEXT_BYTES = 20_000_000
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def require_file(path: Path) -> None:
+    """Raise an input error, with a likely neighbour, unless `path` is a file."""
+    if os.path.isfile(path):
+        return
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    try:
+        kind = path.suffix.lower()
+        neighbours = [p.name for p in path.parent.iterdir() if p.suffix.lower() == kind]
+    except (OSError, ValueError):
+        neighbours = []
+    mend = suggest(path.name, sorted(neighbours)) if neighbours else "Check the path."
+    raise InputError(f"{path} does not exist. {mend}")
+
+
+def read_text(path: Path) -> str:
+    """Return the text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with plain line ends."""
+    require_file(path)
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError(
+            f"{path} is larger than {MAX_TEXT_BYTES // 10**6} MB. Is it the right file?"
+        )
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path} is not a text file. Save it as UTF-8 text.")
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" in data[:2]:
+        return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    # The signs that carry meaning (±, ° and µ) are the same bytes in the other European code pages.
+    return ["utf-8", "cp1252"]
+
+
+def check_writable(path: Path) -> None:
+    """Refuse an output path that cannot be written, or that would replace a model."""
+    target = Path(os.path.realpath(path))
+    if target.suffix.lower() == ".fcstd":
+        raise InputError(f"{path} is the name of a FreeCAD model. Choose another name.")
+    if os.path.isdir(target):
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    if _is_stream(path):
+        return
+    if not os.path.isdir(target.parent):
+        raise InputError(f"{path} cannot be written: its folder does not exist. Create it first.")
+    locked = os.path.exists(target) and not os.access(target, os.W_OK)
+    if locked or not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path} cannot be written: it is read-only. Choose another place.")
+
+
+def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    """Write `text` so that the file appears whole, or the old one stays."""
+    path = Path(path)
+    check_writable(path)
+    data = text.encode(encoding, errors="backslashreplace")
+    try:
+        if _is_stream(path):
+            path.write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def _is_stream(path: Path) -> bool:
+    """Tell a device or pipe, such as /dev/stdout, which must be written to and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

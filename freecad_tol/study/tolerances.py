@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Tolerances as they are written on drawings."""
+
+import re
+from dataclasses import dataclass, replace
+
+from ..errors import InputError
+from .quantities import Quantity, parse_quantity, tidy
+from .units import ANGLE, LENGTH, Dimension
+
+#: Follows a tolerance that nobody has confirmed, and goes when the user types their own.
+ASSUMED = "(assumed)"
+
+_FORMS = 'Write it like "±0.1 mm", "+0.2/-0.1" or "5 %".'
+_PLUS_MINUS = re.compile(r"^(?:±|\+ ?/? ?-) ?")
+_ZERO = r"0(?:[.,]0*)?(?![0-9.,])"
+# The lower deviation starts at a sign, or at an unsigned zero, after a slash or a space.
+_DIVIDE = re.compile(rf"(?: ?/ ?| )(?=[+-]|{_ZERO})")
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Signed deviations from the nominal. If `percent`, they are bare shares of it."""
+
+    upper: Quantity
+    lower: Quantity
+    percent: bool = False
+    assumed: bool = False
+
+
+def parse_tolerance(typed: object) -> Tolerance:
+    """Read ``0.1``, ``±0.1 mm``, ``+0.2/-0.1``, ``+0.035/+0.022 mm`` or ``5 %``."""
+    if not isinstance(typed, str):
+        return _symmetric(parse_quantity(typed))
+    text = tidy(typed)
+    assumed = text.endswith(ASSUMED)
+    text = text.removesuffix(ASSUMED).strip()
+    percent = text.endswith("%")
+    bare = text.replace("%", "").strip() if percent else text
+    tolerance = _parse_deviations(" ".join(bare.split()), typed)
+    if percent and (tolerance.upper.unit or tolerance.lower.unit):
+        raise InputError(f"'{typed}' mixes per cent with a unit. Use one or the other.")
+    return replace(tolerance, percent=percent, assumed=assumed)
+
+
+def _parse_deviations(text: str, typed: str) -> Tolerance:
+    if _PLUS_MINUS.match(text):
+        return _symmetric(parse_quantity(_PLUS_MINUS.sub("", text)))
+    parts = _DIVIDE.split(re.sub(r"([+-]) ", r"\1", text))
+    if len(parts) == 2:
+        return _unequal(parts[0], parts[1], typed)
+    if len(parts) > 2 or not re.match(r"[0-9.,+-]", text) or re.search(r"[.,][0-9]+ ?/", text):
+        raise InputError(f"'{typed}' is not a tolerance. {_FORMS}")
+    if text[0] in "+-":
+        size = text[1:].strip()
+        one_sided = f"+{size}/-0" if text[0] == "+" else f"+0/-{size}"
+        raise InputError(f'\'{typed}\' gives one side only. Write "±{size}" or "{one_sided}".')
+    if re.fullmatch(r"([0-9]+)/([0-9]+).*", text) and parse_quantity(text).number >= 1:
+        raise InputError(
+            f"'{typed}' may be a fraction or two deviations. Give each deviation its sign, "
+            "or put ± before the fraction."
+        )
+    return _symmetric(parse_quantity(text))
+
+
+def _symmetric(size: Quantity) -> Tolerance:
+    if size.number < 0:
+        raise InputError(f"a tolerance of {size} is negative. {_FORMS}")
+    return Tolerance(size, Quantity(-size.number, size.unit))
+
+
+def _unequal(first: str, second: str, typed: str) -> Tolerance:
+    upper, lower = parse_quantity(first), parse_quantity(second)
+    if upper.number and not first.startswith(("+", "-")):
+        raise InputError(
+            f"the first number in '{typed}' has no sign. Give only the two deviations from the "
+            'nominal, like "+0.2/-0.1".'
+        )
+    # A unit written once serves both.
+    upper_unit, lower_unit = upper.unit or lower.unit, lower.unit or upper.unit
+    upper, lower = Quantity(upper.number, upper_unit), Quantity(lower.number, lower_unit)
+    if is_below(upper, lower):
+        raise InputError(
+            f"in '{typed}' the upper deviation ({upper}) is below the lower ({lower}). "
+            "Write the upper one first."
+        )
+    return Tolerance(upper, lower)
+
+
+def is_below(first: Quantity, second: Quantity) -> bool:
+    """Compare two quantities that both have a unit, or that both have none."""
+    if not (first.unit and second.unit):
+        return first.number < second.number
+    if first.unit.dimension != second.unit.dimension:
+        raise InputError(f"{first} and {second} are different kinds of quantity. Mend one unit.")
+    return first.number * first.unit.size < second.number * second.unit.size
+
+
+# ISO 2768-1, class m: (largest nominal size, half-width), in mm. The table starts at 0.5 mm.
+_ISO_2768_M = ((6, 0.1), (30, 0.2), (120, 0.3), (400, 0.5), (1000, 0.8), (2000, 1.2), (4000, 2.0))
+
+
+def assumed_tolerance(nominal: float, dimension: Dimension | None) -> str:
+    """Return a tolerance to start from, marked as assumed, for a nominal in base units."""
+    size = abs(nominal)
+    if dimension == ANGLE:
+        text = "±0.5 deg"
+    elif dimension == LENGTH and size >= 0.5:
+        text = f"±{next((t for top, t in _ISO_2768_M if size <= top), 2.0):g} mm"
+    elif dimension == LENGTH:
+        text = f"±{size / 5 or 0.1:.3g} mm"
+    else:
+        text = "1 %" if size else "±0.1"
+    return f"{text} {ASSUMED}"

@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""A study as TOML text: the same form in a file and inside a document."""
+
+import dataclasses
+import json
+import os
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import InputError, located, suggest
+from .declarations import Parameter, Response, Study
+
+FORMAT = 1
+
+_Entry = TypeVar("_Entry", Parameter, Response)
+
+
+def parse_study(text: str, origin: str, *, folder: Path | None = None, model: Any = None) -> Study:
+    """Read a study. Its `model` key is relative to `folder`; a `model` given here replaces it."""
+    with located(origin):
+        table = _load(text)
+        _check_format(table.get("format", FORMAT))
+        _check_keys(table, ("format", "model", "parameters", "responses"))
+        if model is None and "model" in table:
+            model = _model_path(table["model"], folder or Path())
+        parameters = _section(table, "parameters", Parameter)
+        responses = _section(table, "responses", Response)
+    return Study(model=model, parameters=parameters, responses=responses, origin=origin)
+
+
+def format_study(study: Study, model: Path | None = None, folder: Path | None = None) -> str:
+    """Write a study, naming `model`, if given, relative to `folder`."""
+    lines = [f"format = {FORMAT}"]
+    if model is not None:
+        lines.append(f"model = {_value(_relative(model, folder or Path()))}")
+    for section in ("parameters", "responses"):
+        for name, entry in getattr(study, section).items():
+            key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+            lines += ["", f"[{section}.{key}]"]
+            lines += [f"{k} = {_value(v)}" for k, v in vars(entry).items() if v is not None]
+    return "\n".join(lines) + "\n"
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        # The folders are resolved, since ".." from a linked folder leads to its real parent.
+        return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
+    except ValueError:  # On another Windows drive.
+        return path.as_posix()
+
+
+def _value(value: str | float) -> str:
+    if isinstance(value, str):
+        # A JSON string is a TOML basic string.
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return repr(value if isinstance(value, int) else float(value))
+
+
+def _load(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        lines = text.split("\n")
+        place = re.search(r"line (\d+)", str(error))
+        line = lines[int(place[1]) - 1 if place else -1].strip()
+        quoted = f" in `{line[:80]}`" if line and line.isprintable() else ""
+        raise InputError(f"not valid TOML{quoted}: {error}. {_mend(line, str(error))}") from None
+    except (RecursionError, ValueError):
+        raise InputError("not a study: a value is far too long or too deeply nested.") from None
+
+
+def _mend(line: str, complaint: str) -> str:
+    if "twice" in complaint or "overwrite" in complaint:
+        return "Each name may appear only once."
+    if "\\" in line:
+        return "Write paths with / in place of \\."
+    if re.search("[“”„‘’]", line):
+        return "Use straight quotes."
+    if re.search(r"\s", re.sub(r"[ \t]", "", line)):
+        return "Replace the no-break or other special space by a plain one."
+    if re.match(r"[\w-]+\s*=\s*[^\"'\s]", line):
+        return 'Put anything but a plain number in quotes, like "0,05" or "±0.1 mm".'
+    return "Each line is a [heading] or key = value, with text and unusual names in quotes."
+
+
+def _check_format(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"format = {version!r} is not a format number. Write format = {FORMAT}.")
+    if version > FORMAT:
+        raise InputError(
+            f"the study has format {version}, and this release reads up to format {FORMAT}. "
+            "Update the Tolerance workbench."
+        )
+
+
+def _check_keys(table: dict[str, Any], known: Iterable[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"unknown key {key!r}. {suggest(key, known)}")
+
+
+def _model_path(typed: object, folder: Path) -> Path:
+    if not isinstance(typed, str) or not typed.strip():
+        raise InputError('model must be a file name in quotes, such as "bracket.FCStd".')
+    if re.search(r"[\x00-\x1f]", typed):
+        raise InputError(f"model: TOML read a \\ in {typed!r} as an escape. Write paths with /.")
+    return folder.resolve() / os.path.expanduser(typed.replace("\\", "/"))
+
+
+def _section(table: dict[str, Any], section: str, kind: type[_Entry]) -> dict[str, _Entry]:
+    entries = table.get(section, {})
+    if not isinstance(entries, dict):
+        raise InputError(f"{section} must be tables, each headed [{section}.NAME].")
+    fields = dataclasses.fields(kind)
+    result = {}
+    for name, entry in entries.items():
+        with located(f"{section}.{name}"):
+            if not isinstance(entry, dict):
+                raise InputError(
+                    f"this must be a table: a line [{section}.NAME], then {fields[0].name} = ..."
+                )
+            _check_keys(entry, [field.name for field in fields])
+            for field in fields:
+                if field.default is dataclasses.MISSING and field.name not in entry:
+                    raise InputError(f"the key '{field.name}' is missing. Add it.")
+            result[name] = kind(**entry)
+    return result
