@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What can be read from a ``.FCStd`` file without starting FreeCAD."""
+
+import os
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+from ..errors import InputError
+from ..files import require_file
+
+
+@dataclass(frozen=True)
+class Text:
+    """An ``App::TextDocument``."""
+
+    name: str
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Archive:
+    """A model file's FreeCAD version, the paths it links to as it wrote them, and its texts."""
+
+    saved_by: tuple[int, ...]
+    links: tuple[str, ...]
+    texts: tuple[Text, ...]
+
+
+def read_archive(path: Path) -> Archive:
+    """Read a model file, and refuse one that is missing or damaged."""
+    require_file(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if (broken := archive.testzip()) is not None:
+                raise zipfile.BadZipFile(f"its part {broken} is corrupt")
+            root = ElementTree.fromstring(archive.read("Document.xml"))
+        if root.find("Objects") is None:
+            raise zipfile.BadZipFile("it has no list of objects")
+    except PermissionError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        ElementTree.ParseError,
+        EOFError,
+        KeyError,
+        OSError,
+        RuntimeError,
+        ValueError,
+    ) as error:
+        raise InputError(
+            f"{path} is damaged or is not a FreeCAD model ({str(error).strip(chr(34))}). "
+            "Save it again from FreeCAD, or go back to its .FCBak or .FCStd1 backup."
+        ) from None
+    version = re.match(r"(\d+)\.(\d+)", root.get("ProgramVersion", ""))
+    links = dict.fromkeys(link.get("file", "") for link in root.iter("XLink"))
+    return Archive(
+        saved_by=tuple(int(part) for part in version.groups()) if version else (),
+        links=tuple(link for link in links if link),
+        texts=tuple(_texts(root)),
+    )
+
+
+def link_target(owner: Path, link: str) -> Path:
+    """Return the file that `link` means when it stands in the file `owner`."""
+    return Path(os.path.normpath(owner.parent / link))
+
+
+def _texts(root: ElementTree.Element) -> list[Text]:
+    names = {o.get("name") for o in root.iterfind("Objects/Object[@type='App::TextDocument']")}
+    return [
+        Text(data.get("name", ""), _string(data, "Label"), _string(data, "Text"))
+        for data in root.iterfind("ObjectData/Object")
+        if data.get("name") in names
+    ]
+
+
+def _string(data: ElementTree.Element, name: str) -> str:
+    element = data.find(f"Properties/Property[@name='{name}']/String")
+    return "" if element is None else element.get("value", "")

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Opening a model and finding one's way in it. Runs in a worker."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import FreeCAD
+
+from ..errors import InputError
+from .expressions import Token
+
+
+def open_afresh(path: str) -> Any:
+    """Close everything, and open the model with all its linked documents in full."""
+    for name in list(FreeCAD.listDocuments()):
+        if name in FreeCAD.listDocuments():  # Closing one document can close another.
+            FreeCAD.closeDocument(name)
+    # Workers never save their preferences, so this does not reach the user's.
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Document").SetBool(
+        "NoPartialLoading", True
+    )
+    try:
+        return FreeCAD.openDocument(path)
+    except Exception as error:
+        raise InputError(
+            f"FreeCAD cannot open {os.path.basename(path)} ({reason_of(error)}). "
+            "Open it in FreeCAD and save it again."
+        ) from None
+
+
+def all_documents(main: Any) -> list[Any]:
+    """Return the model and then the documents that it links to."""
+    others = (doc for doc in FreeCAD.listDocuments().values() if doc.Name != main.Name)
+    return [main, *sorted(others, key=lambda doc: doc.FileName)]
+
+
+def file_of(document: Any, main: Any) -> str:
+    """Return a name for `document` that is the same in every worker and at every opening."""
+    try:
+        return str(os.path.relpath(document.FileName, os.path.dirname(main.FileName)))
+    except ValueError:  # On another Windows drive.
+        return str(document.FileName)
+
+
+def find_document(token: Token, home: Any) -> Any:
+    """Return the document that a path in an expression of `home` points into, or None."""
+    if not token.document:
+        return home
+    documents = FreeCAD.listDocuments()
+    labelled = (doc for doc in documents.values() if doc.Label == token.document)
+    return documents.get(token.document) or next(labelled, None)
+
+
+def find_object(token: Token, home: Any) -> Any:
+    """Return the object that a path starts at, or None if it starts at no object."""
+    document = find_document(token, home)
+    if document is None or len(token.names) < 2 or token.text.startswith("."):
+        return None
+    name = token.names[0]
+    labelled = next(iter(document.getObjectsByLabel(name)), None)
+    is_label = token.text.rpartition("#")[2].startswith("<<")
+    return (
+        (labelled or document.getObject(name))
+        if is_label
+        else (document.getObject(name) or labelled)
+    )
+
+
+def upstream(objects: Iterable[Any]) -> list[Any]:
+    """Return `objects` and everything that they are built from."""
+    found: dict[str, Any] = {}
+    waiting = list(objects)
+    while waiting:
+        obj = waiting.pop()
+        if obj.FullName not in found:
+            found[obj.FullName] = obj
+            waiting += obj.OutList
+    return list(found.values())
+
+
+def name_of(obj: Any, main: Any) -> str:
+    """Return an object's internal name, with its document if that is not the main one."""
+    return str(obj.Name if obj.Document.Name == main.Name else obj.FullName)
+
+
+def title_of(obj: Any, main: Any) -> str:
+    """Name an object so that the user finds it in the tree."""
+    name = name_of(obj, main)
+    return name if obj.Label == obj.Name else f"'{obj.Label}' ({name})"
+
+
+def reason_of(error: Exception) -> str:
+    """Return the words of a FreeCAD exception, which often come wrapped in a dict."""
+    detail = error.args[0] if error.args else error
+    text = detail.get("sErrMsg", "") if isinstance(detail, dict) else str(error)
+    return one_line(text) or type(error).__name__
+
+
+def one_line(text: str) -> str:
+    """Fit FreeCAD's wording into a sentence of ours."""
+    return " ".join(text.split()).rstrip(".")

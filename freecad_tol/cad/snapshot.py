@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The private copy of a model that workers rebuild."""
+
+import os
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .archive import link_target, read_archive
+from .storage import is_document
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The copy's main file, the newest FreeCAD that saved a part of it, and lost links."""
+
+    path: Path
+    saved_by: tuple[int, ...]
+    missing: tuple[Path, ...]
+
+
+def take_snapshot(model: Any, folder: Path) -> Snapshot:
+    """Copy a model and every file it links to into `folder`, keeping names and relative places.
+
+    `model` is a path, which is taken as it is on disk, or an open document, whose unsaved edits
+    and those of the documents it links to are included.
+    """
+    edited: dict[Path, Any] = {}
+    if is_document(model):
+        main = _path_of(model)
+        documents = sys.modules["FreeCAD"].listDocuments().values()
+        edited = {_path_of(doc): doc for doc in documents if _may_be_edited(doc)}
+    else:
+        main = Path(model)
+
+    drafts: dict[Path, Path] = {}
+    missing, versions, waiting = [], [], [main]
+    while waiting:
+        original = waiting.pop()
+        if original in drafts or original in missing:
+            continue
+        if original != main and not original.is_file():
+            missing.append(original)
+            continue
+        draft = drafts[original] = folder / f"draft{len(drafts)}.FCStd"
+        try:
+            if original in edited:
+                edited[original].saveCopy(str(draft))
+                archive = read_archive(draft)
+            else:
+                archive = read_archive(original)
+                shutil.copyfile(original, draft)
+        except OSError as error:
+            raise InputError(
+                f"{original} cannot be copied to {folder}: {error.strerror or error}. "
+                "Make room there, or point TMPDIR at another folder."
+            ) from None
+        versions.append(archive.saved_by)
+        # FreeCAD follows an absolute link to the original, which workers never save.
+        waiting += [link_target(original, x) for x in archive.links if not os.path.isabs(x)]
+
+    root = os.path.commonpath([path.parent for path in (*drafts, *missing)])
+    places = {original: folder / "model" / original.relative_to(root) for original in drafts}
+    for original, draft in drafts.items():
+        places[original].parent.mkdir(parents=True, exist_ok=True)
+        draft.rename(places[original])
+    return Snapshot(places[main], max(versions), tuple(missing))
+
+
+def _path_of(document: Any) -> Path:
+    return Path(os.path.abspath(document.FileName or f"{document.Name}.FCStd"))
+
+
+def _may_be_edited(document: Any) -> bool:
+    # A copy of a partly loaded document lacks objects, and such a document cannot be edited.
+    if document.Partial:
+        return False
+    # Only the GUI knows whether a document has been changed.
+    view = document.Objects[0].ViewObject if document.Objects else None
+    return view is None or view.Document.Modified or not os.path.isfile(document.FileName)

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The loop that a ``freecadcmd`` worker runs: one line of JSON in, one line of JSON out."""
+
+import json
+import os
+import sys
+import traceback
+from dataclasses import asdict
+from typing import Any, BinaryIO
+
+import FreeCAD
+
+from ..errors import InputError
+from .rebuilding import rebuild
+from .survey import survey
+
+
+def serve(mark: str) -> None:
+    """Answer requests until the caller closes the pipe. Each answer starts with `mark`."""
+    # FreeCAD prints progress in mid-line, so answers get the pipe to themselves.
+    sys.stdout.flush()
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    _send(answers, mark, {"version": FreeCAD.Version()[:3]})
+    with os.fdopen(os.dup(0), "rb") as requests:
+        for line in requests:
+            _send(answers, mark, _answer(json.loads(line)))
+
+
+def _answer(request: dict[str, Any]) -> dict[str, Any]:
+    try:
+        if request.pop("task") == "survey":
+            return asdict(survey(**request))
+        return rebuild(**request)
+    except InputError as error:
+        return {"refusal": str(error)}
+    except Exception:
+        return {"fault": traceback.format_exc()}
+
+
+def _send(answers: BinaryIO, mark: str, answer: dict[str, Any]) -> None:
+    answers.write(f"\n{mark}{json.dumps(answer)}\n".encode())
+    answers.flush()

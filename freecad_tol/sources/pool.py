@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Long-lived workers that share a list of requests."""
+
+import os
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any
+
+from ..errors import CancelledError, InputError
+from .locating import Installation
+from .process import Worker, WorkerDiedError, write_boot_script
+
+_POLL_SECONDS = 0.1
+
+
+def count_workers(jobs: int | None) -> int:
+    """Return `jobs`, or by default the number of cores that this process may use."""
+    if jobs is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1:
+        raise InputError(f"jobs must be a whole number of 1 or more, not {jobs!r}.")
+    return jobs
+
+
+class WorkerPool:
+    """Up to `size` workers, started as they are needed and ended by `close`."""
+
+    def __init__(
+        self,
+        installation: Installation,
+        folder: Path,
+        size: int,
+        cancel: Callable[[], bool] | None = None,
+    ) -> None:
+        self.version = ""
+        self._installation = installation
+        self._script = write_boot_script(installation, folder)
+        self._cancel = cancel
+        self._threads = ThreadPoolExecutor(size, thread_name_prefix="freecad_tol")
+        self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+        self._workers: list[Worker] = []
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def map(
+        self, requests: Sequence[dict[str, Any]], on_done: Callable[[], None] = lambda: None
+    ) -> list[dict[str, Any]]:
+        """Return the answers in order. `on_done` and `cancel` are called on the caller's thread.
+
+        A request that ends two workers in a row is answered with a ``crash``.
+        """
+        futures = [self._threads.submit(self._ask, request) for request in requests]
+        waiting = set(futures)
+        while waiting:
+            if self._cancel is not None and self._cancel():
+                raise CancelledError("The analysis was cancelled.")
+            done, waiting = wait(waiting, _POLL_SECONDS, FIRST_COMPLETED)
+            for future in done:
+                future.result()
+                on_done()
+        return [future.result() for future in futures]
+
+    def close(self) -> None:
+        """End every worker at once, busy or not."""
+        with self._lock:
+            self._closed = True
+            for worker in self._workers:
+                worker.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
+
+    def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
+        try:
+            return self._ask_worker(self._take(), request)
+        except WorkerDiedError:
+            pass  # It may have been ended from outside, or worn out by earlier runs.
+        try:
+            return self._ask_worker(self._start(), request)
+        except WorkerDiedError as death:
+            return {"crash": str(death)}
+
+    def _ask_worker(self, worker: Worker, request: dict[str, Any]) -> dict[str, Any]:
+        try:
+            answer = worker.ask(request)
+        except WorkerDiedError:
+            with self._lock:
+                self._workers.remove(worker)
+            worker.close()
+            raise
+        self.version = worker.version
+        self._idle.put(worker)
+        return answer
+
+    def _take(self) -> Worker:
+        try:
+            return self._idle.get_nowait()
+        except queue.Empty:
+            return self._start()
+
+    def _start(self) -> Worker:
+        with self._lock:
+            if self._closed:
+                raise CancelledError
+            self._workers.append(Worker(self._installation, self._script))
+            return self._workers[-1]

@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""One ``freecadcmd`` child process, seen from the caller's side."""
+
+import contextlib
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .locating import Installation
+
+_MARK = "@freecad_tol "
+_START_SECONDS = 120
+
+# The package is loaded from its own folder and not through sys.path, where it could meet an
+# installed copy of another version, or bring along a numpy built for another Python.
+# Ending by os._exit keeps FreeCAD from saving its preferences over those of a running GUI.
+# This much must also run on the older Pythons that it turns away.
+_BOOT = """\
+import importlib, importlib.util, os, sys, traceback
+try:
+    if sys.version_info < (3, 11):
+        raise SystemExit("its Python is %d.%d, and 3.11 or later is needed" % sys.version_info[:2])
+    for name in [name for name in sys.modules if name.split(".")[0] == "freecad_tol"]:
+        del sys.modules[name]
+    spec = importlib.util.spec_from_file_location("freecad_tol", {package!a})
+    sys.modules["freecad_tol"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules["freecad_tol"])
+    importlib.import_module("freecad_tol.cad.worker").serve({mark!a})
+except SystemExit as stop:
+    os.write(2, str(stop).encode())
+except BaseException:
+    os.write(2, traceback.format_exc().encode())
+finally:
+    os._exit(0)
+"""
+
+
+class WorkerDiedError(Exception):
+    """The process ended without an answer."""
+
+
+def write_boot_script(installation: Installation, folder: Path) -> Path:
+    """Write the macro that turns a ``freecadcmd`` into a worker."""
+    package = Path(__file__).resolve().parents[1]
+    if installation.sandbox:  # It may not see where we are installed.
+        package = Path(shutil.copytree(package, folder / package.name))
+    script = folder / "worker.FCMacro"
+    script.write_text(_BOOT.format(package=str(package / "__init__.py"), mark=_MARK), "ascii")
+    return script
+
+
+class Worker:
+    """A running ``freecadcmd``. Only `kill` may be called from a second thread."""
+
+    def __init__(self, installation: Installation, script: Path) -> None:
+        self.version = ""
+        self._program = installation.command[0]
+        self._log = tempfile.TemporaryFile(dir=script.parent)  # noqa: SIM115
+        try:
+            self._process = subprocess.Popen(
+                installation.run(script),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._log,
+                cwd=script.parent,
+                env=_environment(script.parent),
+                # Out of reach of Ctrl-C, so that the caller alone decides how things end.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            self._log.close()
+            raise self._unusable(error.strerror or str(error)) from None
+
+    def ask(self, request: dict[str, Any]) -> dict[str, Any]:
+        """Send a request and wait for its answer."""
+        if not self.version:
+            self._await_greeting()
+        assert self._process.stdin
+        with contextlib.suppress(OSError):  # Its end shows when we read.
+            self._process.stdin.write(json.dumps(request).encode() + b"\n")
+            self._process.stdin.flush()
+        answer = self._read()
+        if "refusal" in answer:
+            raise InputError(answer["refusal"])
+        if "fault" in answer:
+            raise RuntimeError(f"in a FreeCAD worker:\n{answer['fault']}")
+        return answer
+
+    def kill(self) -> None:
+        """End the process and any that it started, such as the program behind a launcher."""
+        if self._process.returncode is not None:
+            return
+        with contextlib.suppress(OSError):
+            if sys.platform == "win32":
+                self._process.kill()
+            else:
+                os.killpg(self._process.pid, signal.SIGKILL)
+
+    def close(self) -> None:
+        """End the process, wait until it has gone, and release its pipes."""
+        self.kill()
+        self._process.wait()
+        for stream in (self._process.stdin, self._process.stdout, self._log):
+            with contextlib.suppress(OSError):
+                assert stream
+                stream.close()
+
+    def _await_greeting(self) -> None:
+        timer = threading.Timer(_START_SECONDS, self.kill)
+        timer.daemon = True
+        timer.start()
+        try:
+            self.version = ".".join(self._read()["version"])
+        except WorkerDiedError as death:
+            self._log.seek(0)
+            said = self._log.read().decode(errors="replace").strip().splitlines()
+            raise self._unusable(said[-1][:200] if said else str(death)) from None
+        finally:
+            timer.cancel()
+
+    def _read(self) -> dict[str, Any]:
+        assert self._process.stdout
+        for line in self._process.stdout:
+            if line.startswith(_MARK.encode()) and line.endswith(b"\n"):
+                answer: dict[str, Any] = json.loads(line[len(_MARK) :])
+                return answer
+        self.kill()
+        raise WorkerDiedError(f"it ended with exit code {self._process.wait()}")
+
+    def _unusable(self, reason: str) -> InputError:
+        return InputError(
+            f"{self._program} does not work as FreeCAD: {reason}. Give --freecad the freecadcmd "
+            "program of FreeCAD 0.20 or later, built with Python 3.11 or later."
+        )
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    environment = dict(os.environ)
+    if "FreeCAD" not in sys.modules:  # Then these describe our Python, not FreeCAD's.
+        environment.pop("PYTHONHOME", None)
+        environment.pop("PYTHONPATH", None)
+    # FreeCAD unpacks each document into a folder, which a killed worker would leave behind.
+    environment["FREECAD_USER_TEMP"] = str(folder)
+    return environment
