@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Error bounds for slopes from a deterministic model.
+
+A design's residual cannot give them: the third-order terms that bias a slope move in step
+with its own column. So a few lines through the centre are probed at five points each. These
+give the true derivative along the line, to compare with the fitted slopes, and the fourth
+difference, which is noise. docs/methods.md has the formulas.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, is_two_level
+from .designs import make_design
+from .fitting import student_t
+
+PROBE_LINES = 3
+
+#: Where each line is probed, in steps from the centre.
+PROBE_POSITIONS = np.array([-1.0, -0.5, 0.5, 1.0])
+
+_DERIVATIVE = np.array([1.0, -8.0, 8.0, -1.0]) / 6
+_FOURTH_DIFFERENCE = np.array([1.0, -4.0, -4.0, 1.0])
+_FOURTH_DIFFERENCE_GAIN = np.sqrt(70.0)  # The centre's weight is 6.
+
+_SAFETY = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """Bounds on the error of each slope times its step, in the unit of the response.
+
+    `scatter` is the noise in one value.
+    """
+
+    noise: Array
+    truncation: Array
+    scatter: float
+
+
+def choose_lines(levels: Array, changes: Array, per_step: Array) -> Array:
+    """Pick directions of ±1 in which the fit is most likely to be wrong.
+
+    Runs of the design are preferred, since their points are known already: the run furthest
+    from the plane, the steepest, and then those least like the ones chosen.
+
+    Parameters
+    ----------
+    levels : (runs, factors) array
+    changes : (runs, responses) array
+        Each run's responses, less those at the centre.
+    per_step : (factors, responses) array
+        The slopes times the steps.
+    """
+    from_design = is_two_level(levels)
+    candidates = levels if from_design else make_design("auto", levels.shape[1]).levels
+    predicted = candidates @ per_step
+    scale = np.maximum(np.abs(changes).max(axis=0), np.finfo(float).tiny)
+    scores = [(np.abs(predicted) / scale).sum(axis=1)]
+    if from_design:
+        scores.insert(0, (np.abs(changes - predicted) / scale).sum(axis=1))
+    lines = np.empty((0, levels.shape[1]))
+    while len(lines) < PROBE_LINES:
+        likeness = np.abs(candidates @ lines.T)
+        if not (free := np.all(likeness < levels.shape[1], axis=1)).any():
+            break
+        # Rounded, so that noise does not break ties.
+        score = scores.pop(0).round(9) if scores else -likeness.sum(axis=1)
+        lines = np.vstack([lines, candidates[np.argmax(np.where(free, score, -np.inf))]])
+    return lines
+
+
+def bound_errors(
+    lines: Array, changes: Array, per_step: Array, gains: Array, rounding: float
+) -> Bounds:
+    """Bound the slopes of one response.
+
+    Parameters
+    ----------
+    lines : (lines, factors) array
+    changes : (lines, 4) array
+        The response at `PROBE_POSITIONS` on each line, less that at the centre.
+    per_step : (factors,) array
+        The slopes times the steps.
+    gains : (factors,) array
+        See `Fitter.gains`.
+    rounding
+        The rounding error of one value, which repeated runs do not average out.
+    """
+    scatter = _rms(changes @ _FOURTH_DIFFERENCE) / _FOURTH_DIFFERENCE_GAIN
+    # Over orthogonal lines, the mean square miss is the sum of the squared errors of all slopes.
+    miss = _rms(changes @ _DERIVATIVE - lines @ per_step)
+    from_noise = scatter**2 * (_DERIVATIVE @ _DERIVATIVE)
+    truncation = _SAFETY * np.sqrt(max(miss**2 - from_noise, 0.0))
+    noise = np.maximum(student_t(len(lines)) * scatter * gains, rounding)
+    return Bounds(noise, np.full_like(noise, truncation), max(float(scatter), rounding))
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
