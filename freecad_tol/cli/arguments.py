@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The commands and their options."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from .. import __version__
+from ..errors import InputError
+
+_EXIT_CODES = """exit codes:
+  0    done
+  1    with --check: a response misses its limits or is not trusted
+  2    bad input
+  3    the model cannot be rebuilt
+  4    a fault of ours
+  130  interrupted"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Build the parser. Abbreviations are off, so that a new option never breaks a script."""
+    parser = _Parser(
+        prog="freecad-tol",
+        description="Tolerance analysis of spreadsheet-driven FreeCAD models.",
+        epilog=_EXIT_CODES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, purpose: str, subject: str, about: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        own.add_argument("subject", metavar=subject, type=Path, help=about)
+        own.add_argument("--freecad", metavar="PATH", help="the FreeCAD to use (default: find it)")
+        return own
+
+    inspect = command(
+        "inspect",
+        "list the parameters, what each drives, and what can be measured",
+        "MODEL",
+        "a .FCStd file",
+    )
+    inspect.add_argument("--json", metavar="FILE", type=Path, help="write the lists as JSON too")
+
+    init = command("init", "write a starter study", "MODEL", "a .FCStd file")
+    init.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, help="where (default: MODEL's name with .toml)"
+    )
+    init.add_argument("--force", action="store_true", help="replace the file if it exists")
+
+    _add_analysis_options(
+        command(
+            "analyze",
+            "find slopes, spread and contributors",
+            "STUDY",
+            "a .toml study, or a .FCStd file with a study in it",
+        )
+    )
+    return parser
+
+
+def _add_analysis_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs", metavar="N", type=int, help="FreeCAD processes (default: one per core)"
+    )
+    experiment = parser.add_argument_group("experiment")
+    choice = experiment.add_mutually_exclusive_group()
+    choice.add_argument(
+        "--design",
+        metavar="NAME",
+        default="auto",
+        help="auto (default), factorial, fractional, plackett-burman, central or forward",
+    )
+    choice.add_argument("--matrix", metavar="FILE", type=Path, help="your own design, as CSV")
+    experiment.add_argument(
+        "--resolution", metavar="N", type=_resolution, help="of a fractional design (default: 3)"
+    )
+    experiment.add_argument("--fold", action="store_true", help="add each run's mirror image")
+    experiment.add_argument(
+        "--step", default="auto", help="auto (default), tolerance, or a size such as 0.01mm"
+    )
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", metavar="FILE", type=Path, help="write everything as JSON")
+    output.add_argument("--csv", metavar="FILE", type=Path, help="write everything as CSV")
+    output.add_argument(
+        "--details",
+        action=argparse.BooleanOptionalAction,
+        help="print the runs, interactions and ANOVA (default: for a small design of your choice)",
+    )
+    output.add_argument(
+        "--check", action="store_true", help="exit with 1 if a response fails or is not trusted"
+    )
+
+
+def _resolution(text: str) -> int:
+    numerals = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII")
+    if text.upper() in numerals:
+        return numerals.index(text.upper()) + 1
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a resolution such as 4 or IV")
+    return int(text)

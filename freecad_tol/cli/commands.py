@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What each command does. Each returns its exit code."""
+
+import os
+import shlex
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import freecad_tol as tol
+
+from ..cad.storage import stored_study
+from ..errors import InputError
+from ..files import check_writable
+from ..report.inventory import inventory
+from ..report.text import count
+from .terminal import ProgressBar, show
+
+# The details of a chosen design are printed unasked up to this many runs.
+_SMALL_DESIGN = 32
+
+
+def inspect(options: Namespace) -> int:
+    """List what the model offers."""
+    _check_outputs([options.json], [options.subject])
+    found = tol.inspect(options.subject, freecad=options.freecad)
+    if options.json:
+        tol.write_json(found, options.json)
+    show(inventory(found))
+    return 0
+
+
+def init(options: Namespace) -> int:
+    """Write the study stored in the model, or else a draft, to a TOML file."""
+    study = stored = stored_study(options.subject)
+    output = options.output or options.subject.with_suffix(".toml")
+    _check_outputs([output], [options.subject])
+    if output.is_file() and not options.force:
+        raise InputError(f"{output} exists. Name another file with --output, or give --force.")
+    if study is None:
+        study = tol.starter_study(options.subject, freecad=options.freecad)
+    tol.save_study(study, output)
+    contents = (
+        f"{count(len(study.parameters), 'parameter')}, {count(len(study.responses), 'response')}"
+    )
+    advice = (
+        "It is a copy of the study stored in the model."
+        if stored
+        else "Replace the assumed tolerances, and give each response a lower and an upper limit."
+    )
+    command = f"freecad-tol analyze {shlex.quote(str(output))}"
+    show(f"Wrote {output} ({contents}).\n{advice}\nTo run it: {command}\n")
+    return 0
+
+
+def analyze(options: Namespace) -> int:
+    """Run the study and print its result."""
+    study = tol.load_study(options.subject)
+    _check_outputs([options.json, options.csv], [options.subject, study.model, options.matrix])
+    with ProgressBar(sys.stderr) as progress:
+        result = tol.analyze(
+            study,
+            design=options.matrix or options.design,
+            step=options.step,
+            resolution=options.resolution,
+            fold=options.fold,
+            jobs=options.jobs,
+            freecad=options.freecad,
+            progress=progress,
+        )
+    details = options.details
+    if details is None:
+        details = not result.design.automatic and result.design.runs <= _SMALL_DESIGN
+    show(tol.summary(result, details=details))
+    if options.json:
+        tol.write_json(result, options.json)
+    if options.csv:
+        tol.write_csv(result, options.csv)
+    return 1 if options.check and not result.passed else 0
+
+
+def _check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    """Find a bad output path before the rebuilds, and never write over an input."""
+    taken = {os.path.realpath(path) for path in inputs if path}
+    for path in filter(None, outputs):
+        check_writable(path)
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path} is already used by this command. Choose another name.")
+        taken.add(os.path.realpath(path))
+
+
+COMMANDS = {"inspect": inspect, "init": init, "analyze": analyze}

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Writing to a terminal or a pipe, whatever it can show."""
+
+import os
+import re
+import sys
+import time
+from typing import Self, TextIO
+
+from ..report.text import bar
+
+_PLAIN = str.maketrans({"█": "#", "±": "+/-", "σ": " sigma"} | dict.fromkeys("▏▎▍▌▋▊▉", ""))
+_COLOURS = {"PASS": 32, "FAIL": 31, "NOT TRUSTED": 33, "Warning:": 33, "Error:": 31}
+_BAR_WIDTH = 24
+
+
+def show(text: str, stream: TextIO | None = None) -> None:
+    """Write text, with verdicts in colour on a terminal, and in ASCII where it must be."""
+    stream = stream or sys.stdout
+    if _has_colour(stream):
+        words = "|".join(_COLOURS)
+        text = re.sub(
+            f"(?m)^({words})(?= )", lambda m: f"\x1b[1;{_COLOURS[m[0]]}m{m[0]}\x1b[0m", text
+        )
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        text = text.translate(_PLAIN).encode(encoding, "backslashreplace").decode(encoding)
+    try:
+        stream.write(text)
+        stream.flush()
+    except BrokenPipeError:  # The reader has seen enough; files are still to be written.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _has_colour(stream: TextIO) -> bool:
+    understood = os.environ.get("TERM", "dumb") != "dumb" or "WT_SESSION" in os.environ
+    return stream.isatty() and understood and not os.environ.get("NO_COLOR")
+
+
+class ProgressBar:
+    """One line that counts the rebuilds and then goes away. It is silent in a pipe."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self._shown = 0
+        self._first: tuple[int, float] | None = None
+
+    def __enter__(self) -> Self:
+        self._draw("Opening the model in FreeCAD ...")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._draw("")
+
+    def __call__(self, done: int, total: int) -> None:
+        """Show that `done` of `total` rebuilds are finished."""
+        now = time.monotonic()
+        first, start = self._first = self._first or (done, now)
+        line = f"Rebuilding |{bar(done / total, _BAR_WIDTH):{_BAR_WIDTH}}| {done}/{total}"
+        if first < done < total:
+            line += f", {duration((now - start) / (done - first) * (total - done))} left"
+        self._draw(line)
+
+    def _draw(self, line: str) -> None:
+        if self._stream.isatty():
+            show(f"\r{line:{self._shown}}" + ("" if line else "\r"), self._stream)
+            self._shown = len(line)
+
+
+def duration(seconds: float) -> str:
+    """Write a time to wait as roughly as it is known."""
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What `inspect` found, as text."""
+
+from ..errors import shortlist
+from ..workflow.inspection import Inspection
+from .text import table, with_unit
+
+
+def inventory(found: Inspection) -> str:
+    """List the parameters, the formula cells and what can be measured."""
+    parameters = [
+        [name, p.cell, with_unit(f"{p.nominal:.10g}", p.unit), shortlist(list(p.drives), 3) or "-"]
+        for name, p in found.parameters.items()
+    ]
+    responses = [
+        [name, r.expression, with_unit(f"{r.nominal:.10g}", r.unit)]
+        for name, r in found.responses.items()
+    ]
+    blocks = [
+        ["Parameters", *table([["Name", "Cell", "Nominal", "Drives"], *parameters], "<<><")]
+        if parameters
+        else ["No parameters: no spreadsheet cell holds a dimension."],
+        ["Can be measured", *table([["Name", "Expression", "Value"], *responses], "<<>")]
+        if responses
+        else ["No reference constraint or solid to measure. Any FreeCAD expression will do."],
+    ]
+    if found.formulas:
+        formulas = table(list(found.formulas.items()), "<")
+        blocks.insert(1, ["Formula cells (these follow the parameters)", *formulas])
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"

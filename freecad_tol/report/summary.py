@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""A result as text that an engineer reads at a glance: verdicts first, then each response."""
+
+import textwrap
+
+from ..workflow.results import DesignResult, ParameterResult, ResponseResult, Result, Sensitivity
+from .details import detail_lines
+from .text import bar, count, fraction, printable, table, to_scale, with_unit
+
+_WIDTH = 96
+_ROMAN = {3: "III", 4: "IV", 5: "V", 6: "VI", 7: "VII", 8: "VIII"}
+
+
+def summary(result: Result, *, details: bool = False) -> str:
+    """Return the table that the command line prints.
+
+    With `details`, it ends with the run table, the effects, the interactions and the ANOVA.
+    """
+    blocks = [table([_verdict_row(*item) for item in result.responses.items()], "<", indent="")]
+    blocks += [_paragraph(f"Warning: {warning.message}") for warning in result.warnings]
+    if any(parameter.assumed for parameter in result.parameters.values()):
+        blocks.append(["Tolerances marked * are assumed. Put those of your drawing in the study."])
+    for name, response in result.responses.items():
+        heading = printable(f"{name} = {response.expression}")
+        blocks += [[heading, *_figures(response)], _contributors(response, result.parameters)]
+    blocks.append(_paragraph(_method(result)))
+    if details:
+        blocks += detail_lines(result)
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def _paragraph(text: str) -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        _WIDTH,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _verdict_row(name: str, response: ResponseResult) -> list[str]:
+    mean, spread = (to_scale(x, 3 * response.sigma, 3) for x in (response.mean, 3 * response.sigma))
+    row = [response.verdict.upper(), name, with_unit(f"{mean} ± {spread}", response.unit) + " (3σ)"]
+    if not response.trusted:
+        return [*row, "see the warnings", ""]
+    if response.reject_fraction is None:
+        return [*row, "", ""]
+    cpk = "" if response.cpk is None else f"Cpk {_cpk(response)}, needs {response.required_cpk:g}"
+    return [*row, cpk, f"rejects {fraction(response.reject_fraction)}"]
+
+
+def _cpk(response: ResponseResult) -> str:
+    """Write Cpk with enough digits that a near miss does not read as a pass."""
+    cpk, digits = response.cpk or 0.0, 2
+    while response.verdict == "fail" and round(cpk, digits) >= response.required_cpk:
+        digits += 1
+    return f"{cpk:.{digits}f}"
+
+
+def _figures(response: ResponseResult) -> list[str]:
+    def value(*numbers: float) -> str:
+        return with_unit(" to ".join(to_scale(x, response.sigma) for x in numbers), response.unit)
+
+    def span(low: float, high: float) -> list[str]:
+        lower, upper, slack = response.lower, response.upper, 1e-6 * response.sigma
+        if (lower is not None and low < lower - slack) or (
+            upper is not None and high > upper + slack
+        ):
+            return [value(low, high), "beyond the limits"]
+        return [value(low, high), "" if lower is upper is None else "within the limits"]
+
+    rows = [
+        ["Nominal", value(response.nominal), ""],
+        ["Mean", value(response.mean), ""],
+        ["Sigma", value(response.sigma), ""],
+        ["RSS", *span(*response.rss)],
+        ["Worst case", *span(*response.worst_case)],
+    ]
+    if response.reject_fraction is not None:
+        tails = {"below": response.reject_below, "above": response.reject_above}
+        rejects = [f"{fraction(x)} {side}" for side, x in tails.items() if x is not None]
+        indices = [] if response.cp is None else [f"Cp {response.cp:.2f}"]
+        indices += [] if response.cpk is None else [f"Cpk {_cpk(response)}"]
+        rows.append(["Limits", with_unit(_limits(response), response.unit), ", ".join(indices)])
+        rows.append(["Rejects", ", ".join(rejects), ""])
+    return table(rows, "<")
+
+
+def _limits(response: ResponseResult) -> str:
+    if response.lower is None:
+        return f"at most {response.upper:.10g}"
+    if response.upper is None:
+        return f"at least {response.lower:.10g}"
+    return f"{response.lower:.10g} to {response.upper:.10g}"
+
+
+def _contributors(response: ResponseResult, parameters: dict[str, ParameterResult]) -> list[str]:
+    rows = [["Parameter", "Nominal", "Tolerance", "Slope", "", "Error", "Share", "of variance"]]
+    ranked = sorted(response.parameters.items(), key=lambda item: -round(item[1].contribution, 5))
+    for name, effect in ranked:
+        parameter = parameters[name]
+        # Where no slope can be told from zero, the shares are those of the noise.
+        share = effect.contribution if abs(effect.slope) > effect.slope_error else 0.0
+        rows.append(
+            [
+                name,
+                with_unit(f"{parameter.nominal:.8g}", parameter.unit),
+                _tolerance(parameter),
+                _slope(effect),
+                effect.unit,
+                f"±{effect.slope_error:.1e}",
+                f"{share * 100:.1f} %",
+                bar(share, 20),
+            ]
+        )
+    return table(rows, "<><><<><")
+
+
+def _tolerance(parameter: ParameterResult) -> str:
+    upper, lower = parameter.upper, parameter.lower
+    text = f"±{upper:.5g}" if upper == -lower else f"{upper:+.5g}/{lower or -0.0:+.5g}"
+    return text + (" *" if parameter.assumed else "")
+
+
+def _slope(effect: Sensitivity) -> str:
+    is_zero = abs(effect.slope) <= effect.slope_error
+    return "0" if is_zero else f"{effect.slope:+.7g}"
+
+
+def _method(result: Result) -> str:
+    steps: dict[str, list[str]] = {}
+    for name, parameter in result.parameters.items():
+        steps.setdefault(with_unit(f"{parameter.step:.5g}", parameter.unit), []).append(name)
+    sizes = [
+        size if len(steps) == 1 else f"{size} ({', '.join(names)})" for size, names in steps.items()
+    ]
+    rule = f" ({result.design.step})" if result.design.step.isalpha() else ""
+    return (
+        f"Design{' (auto)' if result.design.automatic else ''}: {_design(result.design)}. "
+        f"Step{rule}: {'; '.join(sizes)}. "
+        f"{count(result.rebuilds, 'rebuild')} of {result.model} in FreeCAD {result.freecad}, "
+        "checks included."
+    )
+
+
+def _design(design: DesignResult) -> str:
+    number = design.resolution or 0
+    resolution = f", resolution {_ROMAN.get(number, number)}" if number > 2 else ""
+    return f"{design.title}{resolution}, {count(design.runs, 'run')} and a centre run"
