@@ -59,7 +59,7 @@ set_up() {
         options=(--system-site-packages)
         packages=(ca-certificates python3-venv python3-numpy python3-scipy)
         [ -n "${FREECAD_TOL_FREECAD:-}" ] || has_freecad $base || packages=(freecad "${packages[@]}")
-        [ -z "$extras" ] || packages+=(xvfb xauth libgl1-mesa-dri fonts-dejavu-core)
+        [ -z "$extras" ] || packages+=(procps xvfb xauth libgl1-mesa-dri fonts-dejavu-core)
         apt_install "${packages[@]}"
     else
         base=$(find_python)

@@ -66,7 +66,10 @@ def as_number(value: Any) -> tuple[float, Dimension | None] | None:
 
 def write(sheet: Any, address: str, value: float, unit: str) -> None:
     """Set a cell to a constant."""
-    sheet.set(address, f"={value!r} {unit}" if unit else repr(value))
+    sheet.set(
+        address,
+        f"={value!r} {unit.removeprefix('1')}".replace(" /", " / 1 ") if unit else repr(value),
+    )
 
 
 def holds(sheet: Any, address: str, value: float) -> bool:

@@ -96,12 +96,10 @@ def is_geometric(dimension: Dimension) -> bool:
 
 def base_unit(dimension: Dimension) -> Unit:
     """Return the unit in which FreeCAD holds `dimension`, named so that FreeCAD can parse it."""
-    parts = [
-        name if power == 1 else f"{name}^{power}"
-        for name, power in zip(_BASE_NAMES, dimension, strict=True)
-        if power
-    ]
-    return Unit("*".join(parts), 1.0, dimension)
+    powers = list(zip(_BASE_NAMES, dimension, strict=True))
+    top = "*".join(name + (f"^{n}" if n > 1 else "") for name, n in powers if n > 0)
+    bottom = "".join(f"/{name}" + (f"^{-n}" if n < -1 else "") for name, n in powers if n < 0)
+    return Unit((top or "1") + bottom if bottom else top, 1.0, dimension)
 
 
 def kind_of(dimension: Dimension) -> str:
