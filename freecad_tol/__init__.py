@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from .report.summary import summary
     from .study.declarations import Parameter, Response, Study
     from .workflow.analysis import analyze
-    from .workflow.inspection import inspect, starter_study
+    from .workflow.inspection import inspect
     from .workflow.results import Result
+    from .workflow.starter import starter_study
     from .workflow.studies import load_study, save_study
 
 __version__ = "0.1.0"
@@ -57,7 +58,8 @@ _MODULES = {
     "report.summary": ("summary",),
     "study.declarations": ("Parameter", "Response", "Study"),
     "workflow.analysis": ("analyze",),
-    "workflow.inspection": ("inspect", "starter_study"),
+    "workflow.inspection": ("inspect",),
+    "workflow.starter": ("starter_study",),
     "workflow.results": ("Result",),
     "workflow.studies": ("load_study", "save_study"),
 }

@@ -21,8 +21,9 @@ def imports(path):
 
 def test_each_layer_imports_only_those_before_it():
     for rank, layer in enumerate(LAYERS):
-        for path in (ROOT / "freecad_tol" / layer).glob("*.py"):
-            assert not {name for dots, name in imports(path) if dots == 2} & set(LAYERS[rank:]), (
+        for path in (ROOT / "freecad_tol" / layer).rglob("*.py"):
+            up = len(path.relative_to(ROOT / "freecad_tol").parts)
+            assert not {name for dots, name in imports(path) if dots == up} & set(LAYERS[rank:]), (
                 path
             )
 
@@ -31,8 +32,8 @@ def test_each_library_stays_in_its_place():
     for path in (ROOT / "freecad_tol").rglob("*.py"):
         used = {name for dots, name in imports(path) if dots == 0}
         assert "pyDOE3" not in used or path.name == "designs.py", path
-        assert not used & {"FreeCAD", "Part"} or path.parent.name == "cad", path
-        assert not used & {"numpy", "scipy"} or path.parent.name not in LAYERS[:3], path
+        assert not used & {"FreeCAD", "Part"} or "cad" in path.parts, path
+        assert not used & {"numpy", "scipy"} or set(LAYERS[:3]).isdisjoint(path.parts), path
 
 
 def test_every_public_name_loads_and_has_a_docstring():

@@ -29,13 +29,18 @@ class Transmission:
     worst_case_contributions: Array
 
 
-def transmit(slopes: Array, half_widths: Array, sigmas: Array) -> Transmission:
-    """Pass the inputs' tolerances and standard deviations through the slopes."""
-    variances = (slopes * sigmas) ** 2
+def transmit(
+    slopes: Array, half_widths: Array, sigmas: Array, parts: Array | float = 1.0
+) -> Transmission:
+    """Pass the inputs' tolerances and standard deviations through the slopes.
+
+    An input may stand for several `parts` that vary on their own and share its slope equally.
+    """
+    variances = (slopes * sigmas) ** 2 / parts
     reaches = np.abs(slopes) * half_widths
     return Transmission(
         sigma=float(np.sqrt(variances.sum())),
-        rss=float(np.linalg.norm(reaches)),
+        rss=float(np.sqrt((reaches**2 / parts).sum())),
         worst_case=float(reaches.sum()),
         contributions=variances / (variances.sum() or 1),
         worst_case_contributions=reaches / (reaches.sum() or 1),

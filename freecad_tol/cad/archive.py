@@ -24,10 +24,11 @@ class Text:
 
 @dataclass(frozen=True)
 class Archive:
-    """A model file's FreeCAD version, the paths it links to as it wrote them, and its texts."""
+    """A model file's FreeCAD version, its links as it wrote them, and its objects' types."""
 
     saved_by: tuple[int, ...]
     links: tuple[str, ...]
+    types: dict[str, str]
     texts: tuple[Text, ...]
 
 
@@ -59,10 +60,12 @@ def read_archive(path: Path) -> Archive:
         ) from None
     version = re.match(r"(\d+)\.(\d+)", root.get("ProgramVersion", ""))
     links = dict.fromkeys(link.get("file", "") for link in root.iter("XLink"))
+    types = {o.get("name", ""): o.get("type", "") for o in root.iterfind("Objects/Object")}
     return Archive(
         saved_by=tuple(int(part) for part in version.groups()) if version else (),
         links=tuple(link for link in links if link),
-        texts=tuple(_texts(root)),
+        types=types,
+        texts=tuple(_texts(root, types)),
     )
 
 
@@ -71,12 +74,11 @@ def link_target(owner: Path, link: str) -> Path:
     return Path(os.path.normpath(owner.parent / link))
 
 
-def _texts(root: ElementTree.Element) -> list[Text]:
-    names = {o.get("name") for o in root.iterfind("Objects/Object[@type='App::TextDocument']")}
+def _texts(root: ElementTree.Element, types: dict[str, str]) -> list[Text]:
     return [
         Text(data.get("name", ""), _string(data, "Label"), _string(data, "Text"))
         for data in root.iterfind("ObjectData/Object")
-        if data.get("name") in names
+        if types.get(data.get("name", "")) == "App::TextDocument"
     ]
 
 

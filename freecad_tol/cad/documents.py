@@ -10,16 +10,26 @@ import FreeCAD
 from ..errors import InputError
 from .expressions import Token
 
+# Workers never save their preferences, so these do not reach the user's. Assemblies are solved
+# by us, once, after their parts are rebuilt; FreeCAD would solve them with stale joints.
+_PREFERENCES = {
+    ("Document", "NoPartialLoading"): True,
+    ("Mod/Assembly", "SolveOnRecompute"): False,
+    ("Mod/Assembly", "SolveInJointCreation"): False,
+}
+
+
+class MeasureError(Exception):
+    """A response gives no number on this model."""
+
 
 def open_afresh(path: str) -> Any:
     """Close everything, and open the model with all its linked documents in full."""
     for name in list(FreeCAD.listDocuments()):
         if name in FreeCAD.listDocuments():  # Closing one document can close another.
             FreeCAD.closeDocument(name)
-    # Workers never save their preferences, so this does not reach the user's.
-    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Document").SetBool(
-        "NoPartialLoading", True
-    )
+    for (group, key), value in _PREFERENCES.items():
+        FreeCAD.ParamGet(f"User parameter:BaseApp/Preferences/{group}").SetBool(key, value)
     try:
         return FreeCAD.openDocument(path)
     except Exception as error:
@@ -41,6 +51,21 @@ def file_of(document: Any, main: Any) -> str:
         return str(os.path.relpath(document.FileName, os.path.dirname(main.FileName)))
     except ValueError:  # On another Windows drive.
         return str(document.FileName)
+
+
+def place_of(obj: Any, main: Any) -> tuple[str, str]:
+    """Return what `object_at` needs to find `obj` again after the model is reopened."""
+    return file_of(obj.Document, main), obj.Name
+
+
+def object_at(main: Any, file: str, name: str) -> Any:
+    """Return the object of that name in that file of the model."""
+    return next(doc for doc in all_documents(main) if file_of(doc, main) == file).getObject(name)
+
+
+def all_objects(main: Any) -> list[Any]:
+    """Return the objects of the model and of the documents that it links to."""
+    return [obj for document in all_documents(main) for obj in document.Objects]
 
 
 def find_document(token: Token, home: Any) -> Any:

@@ -30,6 +30,7 @@ class Token:
     document: str = ""
     names: tuple[str, ...] = ()
     range_end: str = ""
+    span: tuple[int, int] = (0, 0)
 
     @property
     def opens(self) -> bool:
@@ -49,7 +50,7 @@ def tokenize(expression: str) -> list[Token]:
         kind = next(k for k in ("number", "function", "path", "sign") if match[k])
         names = tuple(_plain(name) for name in re.findall(_NAME, match["names"] or ""))
         document, end = _plain(match["document"] or ""), _plain(match["range_end"] or "")
-        tokens.append(Token(kind, match[kind], document, names, end))
+        tokens.append(Token(kind, match[kind], document, names, end, match.span()))
     return tokens
 
 
@@ -57,6 +58,14 @@ def _plain(name: str) -> str:
     if name.startswith("<<"):
         return re.sub(r"\\(.)", r"\1", name[2:-2])
     return name.replace("$", "")
+
+
+def substitute(expression: str, replacements: dict[Token, str]) -> str:
+    """Return `expression` with some of its tokens replaced."""
+    for token in sorted(replacements, key=lambda token: token.span, reverse=True):
+        start, end = token.span
+        expression = expression[:start] + replacements[token] + expression[end:]
+    return expression
 
 
 def quote(name: str) -> str:
@@ -73,11 +82,25 @@ class Use(enum.Enum):
     LENGTH = enum.auto()  #: ``x * 1 mm``
     ANGLE = enum.auto()  #: ``x * 1 deg``, ``cos(x)``
     CONVERTED = enum.auto()  #: ``x * 1 in``, ``x * 25.4``, ``x * 180 / pi``
+    THRESHOLD = enum.auto()  #: ``x < 5 ? a : b``
+    CHOICE = enum.auto()  #: ``x == 1 ? a : b``, ``x ? a : b``
     UNKNOWN = enum.auto()  #: ``x * y``, ``x ^ 2``
 
 
 _TRIGONOMETRIC = ("sin", "cos", "tan")
-_TRANSPARENT = ("(", "abs", "min", "max", "sum", "average", "hypot", "cath", "hiddenref", "href")
+_TRANSPARENT = (
+    "(",
+    "abs",
+    "min",
+    "max",
+    "sum",
+    "average",
+    "hypot",
+    "cath",
+    "hiddenref",
+    "href",
+    "round",
+)
 _HARMLESS_FACTORS = (0.5, 1, 2)
 _CONVERSION_FACTORS = (10, 25.4, 100, 304.8, 1000)
 _TERM_ENDS = ("+", "-", ";", ",", "?", ":", "<", ">", "=", "!", ")")
@@ -85,8 +108,8 @@ _TERM_ENDS = ("+", "-", ";", ",", "?", ":", "<", ">", "=", "!", ")")
 
 def use_of(tokens: list[Token], index: int) -> Use:
     """Work out how the reference at `index` enters the expression, from the inside out."""
-    if any(token.text == "?" for token in tokens[index:]):
-        return Use.UNKNOWN  # It may be part of a condition.
+    if (condition := _use_in_condition(tokens, index)) is not None:
+        return condition
     first = last = index
     while True:
         before, opening = _neighbours(tokens, first, -1)
@@ -99,6 +122,25 @@ def use_of(tokens: list[Token], index: int) -> Use:
         if tokens[opening].text not in _TRANSPARENT:
             return Use.UNKNOWN
         first, last = opening, closing
+
+
+def _use_in_condition(tokens: list[Token], index: int) -> Use | None:
+    """Look for a comparison or a ``?`` that the reference belongs to, at any depth."""
+    found = set()
+    for way in (-1, 1):
+        depth = lowest = 0
+        ended = False
+        for token in tokens[index + 1 :] if way > 0 else tokens[:index][::-1]:
+            depth += way * (token.opens - (token.text == ")"))
+            if depth < lowest:
+                lowest, ended = depth, False
+            if depth == lowest and not ended:
+                ended = token.text in ("?", ":", ";")
+                if token.text in ("<", ">", "=") or (token.text == "?" and way > 0):
+                    found.add(token.text)
+    if found & {"<", ">"}:
+        return Use.THRESHOLD
+    return Use.CHOICE if found else None
 
 
 def _neighbours(tokens: list[Token], start: int, way: int) -> tuple[list[Token], int | None]:

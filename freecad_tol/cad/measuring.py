@@ -1,106 +1,76 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Reading responses off a rebuilt model. Runs in a worker."""
+"""Reading a response off a rebuilt model. Runs in a worker."""
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
-from ..errors import suggest
-from ..study.scales import Doubt, Reading
-from ..study.units import AREA, LENGTH, VOLUME, Dimension
-from . import sheets
-from .documents import all_documents, find_document, find_object, reason_of
-from .expressions import Token, tokenize
+from ..errors import InputError
+from ..study.measures import KINDS, Measure
+from ..study.scales import Reading
+from .documents import MeasureError, find_object, reason_of
+from .evaluating import evaluate
+from .expressions import substitute, tokenize
+from .geometry.identity import Tracker
+from .geometry.measures import MEASURES, direction_of
+from .geometry.paths import find_path, shape_at
+from .messages import Fingerprint, Measured, Remark
+from .needs import paths_of
 
-_CONTEXT = "ToleranceContext"
+_TOUCHING = 1e-6  # mm
 
-# Shapes give bare numbers. These are the attributes whose meaning is beyond doubt.
-_SHAPE_ATTRIBUTES: dict[str, Dimension] = {
-    "Volume": VOLUME,
-    "Area": AREA,
-    **dict.fromkeys(("Length", "Radius", "MajorRadius", "MinorRadius", "X", "Y", "Z"), LENGTH),
-    **{axis + end: LENGTH for axis in "XYZ" for end in ("Min", "Max", "Length")},
-}
-_SHAPE_POINTS = ("Point", "Center", "CenterOfMass", "CenterOfGravity", "Location", "Position")
-
-
-class MeasureError(Exception):
-    """An expression gives no number on this model."""
+_ELEMENT = re.compile(
+    r"(?<=\.Shape\.)(?:(Face|Edge|Vertex)([0-9]+)|(Face|Edge|Vertex)e?s\[([0-9]+)\])"
+)
 
 
-def objects_read_by(main: Any, expression: str) -> list[Any]:
-    """Return the objects that an expression names."""
-    found = (find_object(token, main) for token in tokenize(expression))
-    return [obj for obj in found if obj is not None]
+def measure(
+    main: Any, own: Measure, known: Sequence[Fingerprint] = (), shapes: Sequence[Any] = ()
+) -> Measured:
+    """Take one measure. Faces, edges and vertices are found again by their `known` fingerprints.
+
+    `shapes` are further objects whose elements are to be counted.
+    """
+    tracker, remarks = Tracker(known), []
+    picked = [obj.Shape for obj in shapes]
+    if own.kind == "expression":
+        reading = evaluate(main, _tracked(main, own.targets[0], tracker))
+    else:
+        try:
+            for text in paths_of(own):
+                path = find_path(main, text)
+                element = path.element and tracker.follow(text, path.objects[-1], path.element)
+                picked.append(shape_at(path, element))
+            direction = direction_of(
+                picked.pop() if isinstance(own.direction, str) else own.direction
+            )
+            value = MEASURES[own.kind](picked, direction) * (own.density or 1)
+        except (InputError, MeasureError) as error:
+            raise MeasureError(f"the {own} cannot be taken: {error}") from None
+        except Exception as error:  # OpenCascade's errors have no common base.
+            if not type(error).__module__.startswith(("Part", "Base")):
+                raise
+            raise MeasureError(f"FreeCAD cannot find the {own}: {reason_of(error)}") from None
+        reading = Reading(value, KINDS[own.kind].dimension)
+        if own.kind == "distance" and not own.direction and value < _TOUCHING:
+            remarks.append(Remark("touching", ""))
+    counts = [
+        0 if shape.isNull() else shape.countElement(kind)
+        for shape in picked
+        for kind in ("Solid", "Face", "Edge")
+    ]
+    remarks += [Remark("renumbered", text) for text in tracker.renumbered]
+    return Measured(reading, None, tuple(counts), tuple(tracker.found), tuple(remarks))
 
 
-def measure(main: Any, expression: str) -> Reading:
-    """Evaluate a FreeCAD expression."""
-    # An object of our own, so that a lone name cannot pick up some other object's property.
-    context = main.getObject(_CONTEXT) or main.addObject("App::DocumentObjectGroup", _CONTEXT)
-    tokens = tokenize(expression)
-    try:
-        value = context.evalExpression(expression)
-    except Exception as error:
-        hints = (_hint(token, main) for token in tokens if token.kind == "path")
-        mend = next(filter(None, hints), "Try it in FreeCAD's expression editor.")
-        raise MeasureError(
-            f"FreeCAD cannot evaluate '{expression}' ({reason_of(error)}). {mend}"
-        ) from None
-    if (number := sheets.as_number(value)) is None:
-        raise MeasureError(
-            f"'{expression}' gives {repr(value)[:60]}, which is not a finite number. "
-            "Name a single length, angle or other value."
-        )
-    if number[1] is None and any(_is_shape_path(token) for token in tokens):
-        dimension = _shape_dimension(tokens[0].names) if len(tokens) == 1 else None
-        return Reading(number[0], dimension, doubt=Doubt.RADIANS)
-    return Reading(*number)
-
-
-def topology(objects: list[Any]) -> dict[str, list[int]]:
-    """Count the solids, faces, edges and vertices of those objects that have a shape."""
-    shapes = {obj.Label: obj.Shape for obj in objects if hasattr(obj, "Shape")}
-    return {
-        label: [shape.countElement(kind) for kind in ("Solid", "Face", "Edge", "Vertex")]
-        for label, shape in shapes.items()
-        if not shape.isNull()
-    }
-
-
-def _is_shape_path(token: Token) -> bool:
-    return not {"Shape", "_shape", "Geometry"}.isdisjoint(token.names[1:])
-
-
-def _shape_dimension(names: tuple[str, ...]) -> Dimension | None:
-    if names[-1] in ("x", "y", "z") and names[-2] in _SHAPE_POINTS:
-        return LENGTH
-    if names[-2] in ("Axis", "Direction"):  # A unit vector has a Length too.
-        return None
-    return _SHAPE_ATTRIBUTES.get(names[-1])
-
-
-def _hint(token: Token, main: Any) -> str:
-    """Say what is wrong with one path of an expression, if anything is seen to be."""
-    names, document = token.names, find_document(token, main)
-    if document is None:
-        known = [doc.Name for doc in all_documents(main)]
-        return (
-            f"The model links to no document '{token.document}'. {suggest(token.document, known)}"
-        )
-    if len(names) == 1:
-        owners = [obj for obj in document.Objects if names[0] in _aliases(obj)]
-        return f"Name its sheet too: '{owners[0].Name}.{names[0]}'." if owners else ""
-    if (obj := find_object(token, main)) is None:
-        known = [n for o in document.Objects if o.Name != _CONTEXT for n in (o.Name, o.Label)]
-        return f"There is no object '{names[0]}'. {suggest(names[0], known)}"
-    if not hasattr(obj, names[1]) and not names[1].startswith("_"):
-        known = _aliases(obj) or obj.PropertiesList
-        return f"{names[0]} has no '{names[1]}'. {suggest(names[1], known)}"
-    if names[1] == "Constraints" and len(names) > 2:
-        known = [constraint.Name for constraint in obj.Constraints if constraint.Name]
-        if names[2] not in known:
-            return f"{names[0]} has no constraint '{names[2]}'. {suggest(names[2], known)}"
-    return ""
-
-
-def _aliases(obj: Any) -> list[str]:
-    return [e.alias for e in sheets.entries(obj) if e.alias] if sheets.is_sheet(obj) else []
+def _tracked(main: Any, expression: str, tracker: Tracker) -> str:
+    """Rewrite references such as ``Pad.Shape.Face6`` if their element has another number now."""
+    replacements = {}
+    for token in tokenize(expression):
+        match, obj = _ELEMENT.search(token.text), find_object(token, main)
+        if match and obj is not None and token.names[1] == "Shape" and hasattr(obj, "Shape"):
+            named = match[0] if match[1] else f"{match[3]}{int(match[4]) + 1}"
+            element = tracker.follow(token.text[: match.end()], obj, named)
+            if element != named:
+                replacements[token] = _ELEMENT.sub(element, token.text, count=1)
+    return substitute(expression, replacements)

@@ -1,76 +1,132 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""One run: open the model afresh, set cells, rebuild, and measure. Runs in a worker."""
+"""One run: open the model afresh, set values, rebuild, and measure. Runs in a worker."""
 
-from dataclasses import asdict
+import time
 from typing import Any
 
-from . import sheets
-from .documents import all_documents, file_of, one_line, open_afresh, reason_of, title_of, upstream
-from .measuring import MeasureError, measure, objects_read_by, topology
+from ..study.measures import Measure
+from . import assemblies, sharing
+from .documents import (
+    MeasureError,
+    all_documents,
+    all_objects,
+    object_at,
+    one_line,
+    open_afresh,
+    reason_of,
+    title_of,
+)
+from .freedom import nudge
+from .health import first_failure, invalid_objects, lagging
+from .measuring import measure
+from .messages import Failure, Measured, MeasurePlan, Rebuild, Rebuilt
+from .slots import Slot, is_holder
+from .structure import is_assembly
+
+# A property bound through hiddenref(), or to a part that an assembly moves, lags a recompute.
+_CATCH_UPS = 3
 
 
-def rebuild(path: str, writes: list[dict[str, Any]], expressions: dict[str, str]) -> dict[str, Any]:
-    """Return ``readings`` and ``topology``, or a ``failure`` with its object and reason.
+def rebuild(request: Rebuild) -> Rebuilt:
+    """Measure each response that rebuilt soundly, and say what failed for the others."""
+    start = time.monotonic()
+    run = _Run(request)
+    pairs = zip(request.job.measures, request.plan.measures, strict=True)
+    measured = tuple(run.measure(own, plan) for own, plan in pairs)
+    if request.excused is not None:
+        return Rebuilt(measured, time.monotonic() - start)
+    others = [obj for obj in all_objects(run.main) if obj not in run.needed]
+    bystanders = tuple(invalid_objects(others, run.main))
+    return Rebuilt(measured, time.monotonic() - start, tuple(run.lagging), bystanders)
 
-    Each write has a `file`, `sheet`, `address`, `value` and `unit`. A failure has a `response`
-    as well if the model was built and only that expression could not be read.
-    """
-    main = open_afresh(path)
-    documents = {file_of(document, main): document for document in all_documents(main)}
-    written = [(documents[write["file"]].getObject(write["sheet"]), write) for write in writes]
-    for sheet, write in written:
-        sheets.write(sheet, write["address"], write["value"], write["unit"])
-    for document in documents.values():
-        document.RecomputesFrozen = False
-    try:
-        main.recompute()
-    except Exception as error:
-        return _failure(main.Label, reason_of(error))
 
-    read = [obj for text in expressions.values() for obj in objects_read_by(main, text)]
-    if (broken := _first_broken(upstream(read))) is not None:
-        return _failure(title_of(broken, main), _complaint(broken))
-    for sheet, write in written:
-        if "Touched" not in sheet.State and not sheets.holds(
-            sheet, write["address"], write["value"]
-        ):
-            return _failure(
-                title_of(sheet, main),
-                f"cell {write['address']} did not keep the value {write['value']:.12g}. "
-                "If it is bound to a configuration table, name the cell in the active row",
-            )
-    readings = []
-    for name, expression in expressions.items():
+class _Run:
+    """A model rebuilt at one point, and the troubles that FreeCAD's own marks do not show."""
+
+    def __init__(self, request: Rebuild) -> None:
+        self.main = open_afresh(request.job.path)
+        self.lagging: dict[str, Any] = {}
+        self._request = request
+        self._troubles: dict[Any, Failure] = {}
+        for document in all_documents(self.main):
+            document.RecomputesFrozen = False
+        written = self._write()
+        places = (place for p in request.plan.measures for place in (*p.needs, *p.containers))
+        self._objects = {place: object_at(self.main, *place) for place in dict.fromkeys(places)}
+        self.needed = list(self._objects.values())
+        # So that every run rebuilds the same objects, whichever values it changes.
+        for obj in self.needed:
+            if is_holder(obj) or any(obj is slot.owner for slot, _ in written):
+                obj.touch()
+        for place in request.nudge:
+            nudge(self._objects[place])
+        self._settle()
+        for slot, value in written:
+            if value is not None and "Touched" not in slot.owner.State and not slot.holds(value):
+                self._blame(slot.owner, f"{slot.address} did not keep the value {value:.12g}")
+
+    def measure(self, own: Measure, plan: MeasurePlan) -> Measured:
+        """Measure one response, unless something that it needs has failed."""
+        needs = [self._objects[place] for place in plan.needs]
+        involved = [None, *needs, *(self._objects[place] for place in plan.containers)]
+        troubles = (self._troubles[obj] for obj in involved if obj in self._troubles)
+        if failure := first_failure(needs, self.main) or next(troubles, None):
+            return Measured(failure=failure)
         try:
-            readings.append(asdict(measure(main, expression)))
+            shapes = [self._objects[place] for place in plan.shapes]
+            return measure(self.main, own, plan.fingerprints, shapes)
         except MeasureError as error:
-            return _failure(f"the response '{name}'", one_line(str(error)), name)
-    return {"readings": readings, "topology": topology(read)}
+            return Measured(failure=Failure("", one_line(str(error))))
 
+    def _write(self) -> list[tuple[Slot, float | None]]:
+        job, values = self._request.job, list(self._request.values)
+        is_split = any(item.split for item in job.inputs)
+        graph, uses = sharing.separate(job, self.main) if is_split else (None, [])
+        written = []
+        for item, own in zip(job.inputs, values, strict=True):
+            slot = Slot(object_at(self.main, *item.place), item.address)
+            value = own[0] if own and not item.split else None
+            written.append((slot, value))
+            try:
+                if value is not None:
+                    slot.write(value, item.dimension)
+            except ValueError as error:  # A sketch solves at once, and refuses what it cannot.
+                self._blame(slot.owner, reason_of(error))
+        if graph is not None:
+            sharing.apply_values(job, graph, uses, values)
+        return written
 
-def _failure(culprit: str, reason: str, response: str = "") -> dict[str, Any]:
-    return {"failure": {"object": culprit, "reason": reason, "response": response}}
+    def _settle(self) -> None:
+        """Recompute and solve until every bound property agrees with its expression."""
+        excused = self._request.excused
+        for _ in range(_CATCH_UPS):
+            self._recompute()
+            if solvable := [obj for obj in self.needed if is_assembly(obj)]:
+                for assembly in sorted(solvable, key=lambda obj: len(obj.OutListRecursive)):
+                    if failure := assemblies.solve(assembly, self.main):
+                        self._troubles[assembly] = failure
+                self._recompute()
+            sound = [obj for obj in self.needed if obj.isValid()]
+            found = lagging(sound, self.main)
+            before, self.lagging = self.lagging, found
+            behind = {name: obj for name, obj in found.items() if name not in (excused or ())}
+            if not behind or found.keys() == before.keys() or len(sound) < len(self.needed):
+                break
+            for obj in behind.values():
+                obj.touch()
+        else:
+            self._recompute()
+        for name, obj in behind.items() if excused is not None else ():
+            self._blame(obj, f"{name} did not follow its expression")
 
+    def _recompute(self) -> None:
+        try:
+            if self._request.whole:
+                self.main.recompute()
+            else:
+                self.main.recompute(self.needed)
+        except Exception as error:
+            self._troubles[None] = Failure(self.main.Label, reason_of(error))
 
-def _first_broken(objects: list[Any]) -> Any:
-    """Find the object at the root of a failed rebuild.
-
-    A failed recompute raises nothing and leaves the last good shape in place, and objects
-    further down may even look up to date. So every object that a response needs is asked.
-    """
-    for state in ("Invalid", "Touched"):
-        if found := [obj for obj in objects if state in obj.State]:
-            return min(found, key=lambda obj: (len(upstream([obj])), obj.FullName))
-    return None
-
-
-def _complaint(obj: Any) -> str:
-    if "Invalid" not in obj.State:
-        if any(obj in other.OutList for other in upstream(obj.OutList)):
-            return (
-                "it depends on itself, so it is never up to date. "
-                "Move cells that read the geometry to a second spreadsheet"
-            )
-        return "it is still out of date after a recompute"
-    cell_error = sheets.first_error(obj) if sheets.is_sheet(obj) else ""
-    return one_line(cell_error or obj.getStatusString())
+    def _blame(self, obj: Any, reason: str) -> None:
+        self._troubles.setdefault(obj, Failure(title_of(obj, self.main), reason))

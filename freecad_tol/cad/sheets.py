@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Reading and writing the cells of one spreadsheet. Runs in a worker."""
+"""Reading the cells of one spreadsheet. Runs in a worker."""
 
 import math
 import re
@@ -62,23 +62,6 @@ def as_number(value: Any) -> tuple[float, Dimension | None] | None:
     else:
         return None
     return (number, signature if any(signature) else None) if math.isfinite(number) else None
-
-
-def write(sheet: Any, address: str, value: float, unit: str) -> None:
-    """Set a cell to a constant."""
-    sheet.set(
-        address,
-        f"={value!r} {unit.removeprefix('1')}".replace(" /", " / 1 ") if unit else repr(value),
-    )
-
-
-def holds(sheet: Any, address: str, value: float) -> bool:
-    """Whether a recomputed cell has the value that was written to it.
-
-    A binding undoes a write, and a decimal-comma locale cuts it short, both without an error.
-    """
-    found = as_number(content_value(sheet, address))
-    return found is not None and math.isclose(found[0], value, rel_tol=1e-13, abs_tol=1e-14)
 
 
 def first_error(sheet: Any) -> str:

@@ -34,7 +34,7 @@ def take_snapshot(model: Any, folder: Path) -> Snapshot:
         documents = sys.modules["FreeCAD"].listDocuments().values()
         edited = {_path_of(doc): doc for doc in documents if _may_be_edited(doc)}
     else:
-        main = Path(model)
+        main = Path(os.path.abspath(model))
 
     drafts: dict[Path, Path] = {}
     missing, versions, waiting = [], [], [main]

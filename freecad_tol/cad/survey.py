@@ -1,130 +1,133 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Making the catalogue of a model. Runs in a worker."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..study.scales import Doubt, Reading
-from ..study.units import UNITS, parse_unit
+from ..study.measures import Measure
 from . import sheets
-from .catalogue import Catalogue, Cell, Measure
-from .cell_graph import CellGraph, Key
-from .documents import file_of, name_of, open_afresh
-from .expressions import Use, quote, tokenize
-from .measuring import MeasureError, measure
+from .archive import read_archive
+from .catalogue import Catalogue, Cell, Nature, Offer
+from .documents import MeasureError, all_documents, file_of, name_of, open_afresh
+from .expressions import quote
+from .graph import Graph
+from .meaning import nature_of, reading_of
+from .measuring import measure
+from .slots import Slot, is_holder
+from .structure import is_final, is_link, lineage, link_target
+from .written import WrittenTolerances
+
+# The property that holds the result of each kind of measurement of FreeCAD 1.0.
+_MEASUREMENTS = ("Distance", "Angle", "Length", "Area", "Radius")
 
 
 def survey(path: str) -> Catalogue:
-    """List the cells and the likely responses of the model as it was saved."""
-    main = open_afresh(path)
-    graph = CellGraph(main)
-    cells = {key: _cell(key, graph, main) for key in graph.entries}
-    measures = []
-    for name, kind, expression in _candidates(main, graph, cells):
+    """List the values and the likely responses of the model as it was saved."""
+    graph = Graph(open_afresh(path))
+    written = WrittenTolerances(graph)
+    cells = {slot: _cell(slot, graph, written) for slot in graph.slots}
+    for slot, cell in cells.items():
+        if cell.stands_for:  # The live cell is the one that has a tolerance beside it.
+            source = graph.read_by(slot)[0][0]
+            cells[source] = replace(
+                cells[source], tolerance=cells[source].tolerance or cell.tolerance
+            )
+    for slot in written.used:
+        cells[slot] = replace(cells[slot], nature=Nature.TOLERANCE, tolerance=None)
+    offers = []
+    for name, kind, target in _candidates(graph):
         try:
-            measures.append(Measure(name, kind, expression, measure(main, expression)))
+            taken = measure(
+                graph.main, Measure("volume" if kind == "solid" else "expression", [target])
+            )
         except MeasureError:
             continue  # What cannot be read is not offered.
-    return Catalogue(tuple(cells.values()), tuple(measures))
+        assert taken.reading
+        offers.append(Offer(name, kind, target, taken.reading))
+    return Catalogue(tuple(cells.values()), tuple(offers), tuple(_unloaded(graph.main)))
 
 
-def _reference(key: Key, graph: CellGraph, main: Any) -> str:
-    return f"{name_of(graph.sheets[key[0]], main)}.{graph.entries[key].alias or key[1]}"
-
-
-def _cell(key: Key, graph: CellGraph, main: Any) -> Cell:
-    sheet, entry = graph.sheets[key[0]], graph.entries[key]
-    document = sheet.Document
-    number = sheets.as_number(sheets.content_value(sheet, entry.address))
-    constants = [source for source in graph.sources(key) if source not in graph.formulas]
+def _cell(slot: Slot, graph: Graph, written: WrittenTolerances) -> Cell:
+    document, number = slot.owner.Document, sheets.as_number(slot.value())
+    drives = [graph.title(binding) for binding in graph.driven(slot)]
+    if slot.is_constraint:
+        drives.insert(0, name_of(slot.owner, graph.main))
+    is_formula, live = graph.is_formula(slot), _active_cell(slot, graph)
+    is_variable = number is not None and (live is not None or not is_formula)
     return Cell(
-        reference=_reference(key, graph, main),
-        file=file_of(document, main),
-        sheet=sheet.Name,
-        address=entry.address,
-        alias=entry.alias,
+        reference=graph.reference(slot),
+        file=file_of(document, graph.main),
+        owner=slot.owner.Name,
+        address=slot.address,
+        alias=slot.alias,
         document_names=(document.Name, document.Label, Path(document.FileName).stem),
-        sheet_label=sheet.Label,
-        content=entry.content.removeprefix("'"),
-        reading=_reading(key, graph, Reading(*number)) if number else None,
+        owner_label=slot.owner.Label,
+        content=slot.content.removeprefix("'"),
+        reading=reading_of(slot, graph),
         held_as=number[1] if number else None,
-        is_formula=key in graph.formulas,
-        inputs=tuple(_reference(source, graph, main) for source in constants),
-        drives=tuple(graph.drives(key)),
+        is_formula=is_formula,
+        inputs=tuple(graph.reference(s) for s in graph.sources(slot) if not graph.is_formula(s)),
+        stands_for="" if live is None else graph.reference(live),
+        drives=tuple(drives),
+        nature=nature_of(slot, graph) if is_variable else Nature.DIMENSION,
+        tolerance=written.of(slot) if is_variable and (slot.alias or drives) else None,
     )
 
 
-def _reading(key: Key, graph: CellGraph, held: Reading) -> Reading:
-    """Add what the cell's text, display unit and uses say about its unit."""
-    entry = graph.entries[key]
-    written = [key, *graph.sources(key)]
-    units = [
-        UNITS[token.text]
-        for cell in written
-        for token in tokenize(graph.entries[cell].content)
-        if token.is_unit and graph.entries[cell].content.startswith("=")
-    ]
-    meanings = set() if held.dimension else graph.meanings(key)
-    converted = Use.CONVERTED in meanings
-    dimensions = {meaning for meaning in meanings if isinstance(meaning, tuple)}
-    try:
-        units.insert(0, display := parse_unit(entry.display_unit))
-        dimensions = dimensions or {display.dimension}
-    except InputError:
-        pass  # No display unit, or one that we do not know.
-    dimension = held.dimension or (dimensions.pop() if len(dimensions) == 1 else None)
-    shown = [u.name for u in units if u.dimension == dimension and not u.is_default]
-    doubt = Doubt.CONVERTED if converted and dimension is None else Doubt.NONE
-    name = shown[0] if shown else ""
-    return Reading(held.value, dimension, {'"': "in", "'": "ft"}.get(name, name), doubt)
+def _active_cell(slot: Slot, graph: Graph) -> Slot | None:
+    """Return the cell that the live cell of a configuration table is bound to."""
+    if not sheets.is_sheet(slot.owner) or len(sources := graph.read_by(slot)[0]) != 1:
+        return None
+    row, column = sheets.position(slot.address)
+    for path, _ in slot.owner.ExpressionEngine:
+        if ends := re.search(r"cells\.Bind\w*\.([A-Z]+[0-9]+)\.([A-Z]+[0-9]+)", path):
+            (top, left), (bottom, right) = map(sheets.position, ends.groups())
+            if top <= row <= bottom and left <= column <= right:
+                return sources[0]
+    return None
 
 
-def _candidates(
-    main: Any, graph: CellGraph, cells: dict[Key, Cell]
-) -> Iterator[tuple[str, str, str]]:
+def _unloaded(main: Any) -> Iterator[str]:
+    """Name the objects that this FreeCAD does not know, and dropped on opening the files."""
+    for document in all_documents(main):
+        for name, kind in read_archive(Path(document.FileName)).types.items():
+            if document.getObject(name) is None:
+                yield f"{name} ({kind})"
+
+
+def _candidates(graph: Graph) -> Iterator[tuple[str, str, str]]:
+    main = graph.main
     for sketch in main.findObjects("Sketcher::SketchObject"):
         for index, constraint in enumerate(sketch.Constraints):
             if constraint.Driving:
                 continue
             if constraint.Name.isidentifier() and quote(constraint.Name) == constraint.Name:
-                name, path = constraint.Name, f"Constraints.{constraint.Name}"
+                path = f"Constraints.{constraint.Name}"
             else:
-                name = constraint.Name or f"{sketch.Label}_{index + 1}"
                 path = f"Constraints[{index}]"
-            yield name, "reference", f"{_path(sketch)}.{path}"
-    solids = [obj for obj in main.Objects if _is_final_solid(obj)]
-    for key, cell in cells.items():
-        if not (cell.alias and cell.is_formula and graph.sheets[key[0]].Document is main):
+            name = constraint.Name or f"{sketch.Label}_{index + 1}"
+            yield name, "reference", f"{_expression_for(sketch)}.{path}"
+    for obj in main.Objects:
+        if (kind := obj.TypeId.removeprefix("Measure::Measure")) in _MEASUREMENTS:
+            yield obj.Label, "measurement", f"{_expression_for(obj)}.{kind}"
+    finals = [obj for obj in main.Objects if is_final(obj)]
+    for slot in graph.slots:
+        if not (slot.alias and is_holder(slot.owner) and slot.owner.Document is main):
             continue
-        reads_geometry = graph.readers.intersection([key, *graph.sources(key)])
-        if not cell.drives and (reads_geometry or not (solids or graph.is_used(key))):
-            yield cell.alias, "cell", f"{_path(graph.sheets[key[0]])}.{cell.alias}"
-    for obj in solids:
-        yield f"{obj.Label}_volume", "volume", f"{_path(obj)}.Shape.Volume"
+        reads = any(graph.read_by(s)[1] for s in (slot, *graph.sources(slot)))
+        is_result = reads or not (finals or graph.users(slot))
+        if graph.is_formula(slot) and is_result and not graph.driven(slot):
+            yield slot.alias, "cell", f"{_expression_for(slot.owner)}.{slot.alias}"
+    # A part that is placed by Links is not one more part where it was modelled, if it is hidden.
+    linked = {link_target(obj) for obj in finals if is_link(obj)}
+    for obj in finals:
+        chain = lineage(obj)
+        if not any(member in linked and not member.Visibility for member in chain):
+            yield obj.Label, "solid", ".".join(member.Name for member in chain)
 
 
-def _path(obj: Any) -> str:
+def _expression_for(obj: Any) -> str:
     return str(obj.Name) if quote(obj.Name) == obj.Name else f"<<{obj.Label}>>"
-
-
-def _is_final_solid(obj: Any) -> bool:
-    """Whether `obj` is solid and no other shape is made from it."""
-    if not obj.isDerivedFrom("Part::Feature") or obj.isDerivedFrom("PartDesign::Feature"):
-        return False
-    if obj.Shape.isNull() or not obj.Shape.Solids:
-        return False
-    return not any(_is_made_from(user, obj) for user in obj.InList)
-
-
-def _is_made_from(user: Any, obj: Any) -> bool:
-    """Whether a solid links to `obj`, and does not merely read a value from it."""
-    if not user.isDerivedFrom("Part::Feature") or user.Shape.isNull() or not user.Shape.Solids:
-        return False
-    for name in user.PropertiesList:
-        if "PropertyLink" in user.getTypeIdOfProperty(name) and "Support" not in name:
-            linked = getattr(user, name, None)
-            if obj in (linked if isinstance(linked, list | tuple) else [linked]):
-                return True
-    return False

@@ -11,6 +11,8 @@ from typing import Any, BinaryIO
 import FreeCAD
 
 from ..errors import InputError
+from .messages import Job, Rebuild, decode
+from .planning import make_plan
 from .rebuilding import rebuild
 from .survey import survey
 
@@ -29,9 +31,11 @@ def serve(mark: str) -> None:
 
 def _answer(request: dict[str, Any]) -> dict[str, Any]:
     try:
-        if request.pop("task") == "survey":
-            return asdict(survey(**request))
-        return rebuild(**request)
+        if request["task"] == "survey":
+            return asdict(survey(request["body"]))
+        if request["task"] == "plan":
+            return asdict(make_plan(decode(Job, request["body"])))
+        return asdict(rebuild(decode(Rebuild, request["body"])))
     except InputError as error:
         return {"refusal": str(error)}
     except Exception:

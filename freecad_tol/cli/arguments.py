@@ -69,6 +69,9 @@ def _add_analysis_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--jobs", metavar="N", type=int, help="FreeCAD processes (default: one per core)"
     )
+    parser.add_argument(
+        "--timeout", metavar="SECONDS", type=float, help="give up a rebuild after this long"
+    )
     experiment = parser.add_argument_group("experiment")
     choice = experiment.add_mutually_exclusive_group()
     choice.add_argument(

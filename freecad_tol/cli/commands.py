@@ -13,7 +13,7 @@ from ..cad.storage import stored_study
 from ..errors import InputError
 from ..files import check_writable
 from ..report.inventory import inventory
-from ..report.text import count
+from ..report.text import count, printable
 from .terminal import ProgressBar, show
 
 # The details of a chosen design are printed unasked up to this many runs.
@@ -46,10 +46,11 @@ def init(options: Namespace) -> int:
     advice = (
         "It is a copy of the study stored in the model."
         if stored
-        else "Replace the assumed tolerances, and give each response a lower and an upper limit."
+        else "Replace any assumed tolerances, and give each response a lower and an upper limit."
     )
     command = f"freecad-tol analyze {shlex.quote(str(output))}"
-    show(f"Wrote {output} ({contents}).\n{advice}\nTo run it: {command}\n")
+    lines = [f"Wrote {output} ({contents}).", *study.notes.get("", "").splitlines(), advice]
+    show("".join(f"{printable(line)}\n" for line in (*lines, f"To run it: {command}")))
     return 0
 
 
@@ -66,6 +67,7 @@ def analyze(options: Namespace) -> int:
             fold=options.fold,
             jobs=options.jobs,
             freecad=options.freecad,
+            timeout=options.timeout,
             progress=progress,
         )
     details = options.details

@@ -4,7 +4,6 @@
 import os
 import re
 import sys
-import time
 from typing import Self, TextIO
 
 from ..report.text import bar
@@ -12,6 +11,7 @@ from ..report.text import bar
 _PLAIN = str.maketrans({"█": "#", "±": "+/-", "σ": " sigma"} | dict.fromkeys("▏▎▍▌▋▊▉", ""))
 _COLOURS = {"PASS": 32, "FAIL": 31, "NOT TRUSTED": 33, "Warning:": 33, "Error:": 31}
 _BAR_WIDTH = 24
+_LONG_JOB = 60  # seconds
 
 
 def show(text: str, stream: TextIO | None = None) -> None:
@@ -40,12 +40,15 @@ def _has_colour(stream: TextIO) -> bool:
 
 
 class ProgressBar:
-    """One line that counts the rebuilds and then goes away. It is silent in a pipe."""
+    """One line that counts the rebuilds and then goes away.
+
+    In a pipe it is silent, but for one estimate at the start of a long job.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self._shown = 0
-        self._first: tuple[int, float] | None = None
+        self._has_warned = False
 
     def __enter__(self) -> Self:
         self._draw("Opening the model in FreeCAD ...")
@@ -54,14 +57,15 @@ class ProgressBar:
     def __exit__(self, *_: object) -> None:
         self._draw("")
 
-    def __call__(self, done: int, total: int) -> None:
-        """Show that `done` of `total` rebuilds are finished."""
-        now = time.monotonic()
-        first, start = self._first = self._first or (done, now)
+    def __call__(self, done: int, total: int, seconds: float) -> None:
+        """Show that `done` of `total` rebuilds are finished, with `seconds` to go."""
+        if seconds > _LONG_JOB and not self._has_warned:
+            self._has_warned = True
+            self._draw("")
+            estimate = f"About {total} rebuilds, which will take about {duration(seconds)}."
+            show(f"{estimate} Ctrl-C stops.\n", self._stream)
         line = f"Rebuilding |{bar(done / total, _BAR_WIDTH):{_BAR_WIDTH}}| {done}/{total}"
-        if first < done < total:
-            line += f", {duration((now - start) / (done - first) * (total - done))} left"
-        self._draw(line)
+        self._draw(line + (f", {duration(seconds)} left" if done < total else ""))
 
     def _draw(self, line: str) -> None:
         if self._stream.isatty():

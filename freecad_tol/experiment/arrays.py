@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 
 def as_array(name: str, data: ArrayLike, dimensions: int) -> Array:

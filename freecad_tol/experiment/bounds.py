@@ -26,17 +26,26 @@ _FOURTH_DIFFERENCE_GAIN = np.sqrt(70.0)  # The centre's weight is 6.
 
 _SAFETY = 2.0
 
+#: A change below this share of a response's size is taken for the noise of FreeCAD's solvers.
+RESOLUTION = 1e-11
+
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
     """Bounds on the error of each slope times its step, in the unit of the response.
 
-    `scatter` is the noise in one value.
+    `scatter` is the noise in one value, and `floor` the least change that means anything.
     """
 
     noise: Array
     truncation: Array
     scatter: float
+    floor: float
+
+    @property
+    def total(self) -> Array:
+        """The whole bound."""
+        return self.noise + self.truncation
 
 
 def choose_lines(levels: Array, changes: Array, per_step: Array) -> Array:
@@ -72,7 +81,7 @@ def choose_lines(levels: Array, changes: Array, per_step: Array) -> Array:
 
 
 def bound_errors(
-    lines: Array, changes: Array, per_step: Array, gains: Array, rounding: float
+    lines: Array, changes: Array, per_step: Array, gains: Array, size: float
 ) -> Bounds:
     """Bound the slopes of one response.
 
@@ -85,16 +94,19 @@ def bound_errors(
         The slopes times the steps.
     gains : (factors,) array
         See `Fitter.gains`.
-    rounding
-        The rounding error of one value, which repeated runs do not average out.
+    size
+        The size of the numbers that make up the response. Their rounding does not average out.
     """
+    rounding = float(np.finfo(float).eps * size / 2)
     scatter = _rms(changes @ _FOURTH_DIFFERENCE) / _FOURTH_DIFFERENCE_GAIN
     # Over orthogonal lines, the mean square miss is the sum of the squared errors of all slopes.
     miss = _rms(changes @ _DERIVATIVE - lines @ per_step)
     from_noise = scatter**2 * (_DERIVATIVE @ _DERIVATIVE)
     truncation = _SAFETY * np.sqrt(max(miss**2 - from_noise, 0.0))
     noise = np.maximum(student_t(len(lines)) * scatter * gains, rounding)
-    return Bounds(noise, np.full_like(noise, truncation), max(float(scatter), rounding))
+    return Bounds(
+        noise, np.full_like(noise, truncation), max(float(scatter), rounding), RESOLUTION * size
+    )
 
 
 def _rms(values: Array) -> float:

@@ -5,85 +5,90 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array
-from .runner import Role, Run, Runner
+from .arrays import Array, Mask
+from .bounds import RESOLUTION
+from .runner import Role, Runner
 from .transfer import Transfer
 
 #: A prediction may miss a rebuild by this share of the worst-case half-width.
 ALLOWED_MISS = 0.05
 
-#: At most this many rebuilds are asked for per response.
-CHECKS_PER_RESPONSE = 3
-
-# A change below this share of a response's size is taken for the solver's noise.
-_RESOLUTION = 1e-11
+_CORNERS = 3
+_INNER_POINTS = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Check:
-    """How one response's plane fared.
+    """How one response's plane fared. Places are offsets from the centre.
 
     Attributes
     ----------
     mismatch, worst
-        The largest difference between a rebuild in the box and its prediction, and that run.
+        The largest difference between a rebuild in the box and its prediction, and where.
     allowed
         The mismatch that would still be acceptable.
     moves
         Whether the response changed in any run at all.
-    failed
-        The check runs that could not be rebuilt.
+    failed : (runs, factors) array
+        The places in the box where it could not be rebuilt or measured.
     """
 
     mismatch: float
-    worst: Run
+    worst: Array
     allowed: float
     moves: bool
-    failed: tuple[Run, ...]
+    failed: Array
 
     @property
-    def trusted(self) -> bool:
+    def passed(self) -> bool:
         """Whether the plane can stand for the model."""
-        return self.moves and not self.failed and self.mismatch <= self.allowed
+        return self.moves and not len(self.failed) and self.mismatch <= self.allowed
 
 
-def check_transfers(runner: Runner, transfers: list[Transfer]) -> list[Check]:
-    """Rebuild at each response's two worst-case corners and at its most curved one."""
-    half_widths = np.array([factor.half_width for factor in runner.factors])
-    _, offsets, values = _built(runner)
-    corners = []
-    for transfer, column in zip(transfers, values.T, strict=True):
-        high = np.where(transfer.significant < 0, -1.0, 1.0)
-        corners += [-high, high]
-        misses = np.abs(column - transfer.predict(offsets))
-        if misses.max() > _resolution(column):
+def count_checks(responses: int) -> int:
+    """Return the most rebuilds that `check_transfers` asks for."""
+    return _CORNERS * responses + _INNER_POINTS
+
+
+def check_transfers(runner: Runner, transfers: list[Transfer], movable: Mask) -> list[Check]:
+    """Rebuild at each response's worst-case corners, at its most curved one, and inside the box.
+
+    Factors that were left out of the design move too, if `movable`, which tests that they do
+    nothing. A factor does not go to a side that is known to fail, so that the others get checked.
+    """
+    low, high = -runner.half_widths * movable, runner.half_widths * movable
+    for column, alone in (item for transfer in transfers for item in transfer.troubles.items()):
+        low[column] *= alone.below.failure is None
+        high[column] *= alone.above.failure is None
+    known = runner.everything()
+    places = []
+    for i, transfer in enumerate(transfers):
+        signs = np.where(transfer.significant < 0, -1.0, 1.0)
+        places += [-signs, signs]
+        misses = np.nan_to_num(np.abs(known.changes[:, i] - known.offsets @ transfer.slopes))
+        if misses.max() > RESOLUTION * abs(transfer.centre):
             # Rounded, so that noise does not break ties.
-            corners.append(np.sign(offsets[np.argmax((misses / misses.max()).round(3))]))
+            places.append(np.sign(known.offsets[np.argmax((misses / misses.max()).round(3))]))
+    places += list(np.random.default_rng(0).uniform(-1, 1, (_INNER_POINTS, len(low))).round(2))
     runner.reserve = 0
-    checks = runner.attempt(Role.CHECK, np.array(corners) * half_widths)
-    failed = tuple({run.point: run for run in checks if run.outcome.failure}.values())
+    runner.sample(Role.CHECK, np.clip(np.array(places) * runner.half_widths, low, high))
 
-    runs, offsets, values = _built(runner)
-    slack = 1e-14 * (np.abs(runner.centre) + half_widths)  # Points are rounded.
-    inside = np.all(np.abs(offsets) <= half_widths + slack, axis=1)
-    results = []
-    for transfer, column in zip(transfers, values.T, strict=True):
-        misses = np.where(inside, np.abs(column - transfer.predict(offsets)), -1.0)
-        allowed = ALLOWED_MISS * float(np.abs(transfer.slopes) @ half_widths)
-        floor = _resolution(column)
-        worst = runs[int(np.argmax(misses))]
-        moves = bool(np.ptp(column) > floor)
-        results.append(Check(float(misses.max()), worst, max(allowed, floor), moves, failed))
-    return results
-
-
-def _resolution(values: Array) -> float:
-    return _RESOLUTION * float(np.abs(values).max())
-
-
-def _built(runner: Runner) -> tuple[list[Run], Array, Array]:
-    """Return the runs that succeeded, their offsets from the centre, and their responses."""
-    runs = [run for run in runner.runs if run.outcome.values is not None]
-    centre = next(run.point for run in runs if run.role == Role.CENTRE)
-    offsets = np.array([run.point for run in runs]) - np.array(centre)
-    return runs, offsets, np.array([run.outcome.values for run in runs])
+    runs = runner.everything()
+    slack = 1e-14 * (np.abs(runner.centre) + runner.half_widths)  # Points are rounded.
+    inside = np.all(np.abs(runs.offsets) <= runner.half_widths + slack, axis=1)
+    checks = []
+    for transfer, changes in zip(transfers, runs.changes.T, strict=True):
+        built = ~np.isnan(changes)
+        misses = np.where(inside & built, np.abs(changes - runs.offsets @ transfer.slopes), -1.0)
+        floor = RESOLUTION * abs(transfer.centre)
+        allowed = ALLOWED_MISS * float(np.abs(transfer.slopes) @ runner.half_widths)
+        checks.append(
+            Check(
+                mismatch=float(misses.max()),
+                worst=runs.offsets[np.argmax(misses)],
+                allowed=max(allowed, floor),
+                moves=bool(np.abs(changes[built]).max() > max(floor, 1e-12)),
+                failed=runs.offsets[inside & ~built],
+            )
+        )
+    return checks

@@ -59,6 +59,16 @@ class Design:
         """The resolution, worked out from the matrix. None unless it is a two-level fraction."""
         return None if self.name == "factorial" else resolution_of(self.levels)
 
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether it holds the mirror image of every run, which cancels second-order errors."""
+        return bool(np.array_equal(self.levels[self.mirrors()], -self.levels))
+
+    def mirrors(self) -> list[int]:
+        """Return the row of each run's mirror image, or its own row if there is none."""
+        rows = {tuple(row): number for number, row in enumerate(self.levels.tolist())}
+        return [rows.get(tuple(row), own) for own, row in enumerate((-self.levels).tolist())]
+
 
 def make_design(
     design: str | ArrayLike, factors: int, *, resolution: int | None = None, fold: bool = False
@@ -93,7 +103,7 @@ def make_design(
     columns = _given(design, factors) if name == "matrix" else _columns(name, factors, resolution)
     made = Design(name, columns[:, :factors], columns[:, factors:])
     if fold:
-        made = _folded(made)
+        made = folded(made)
     if name == "matrix":
         check_separable(np.vstack([made.levels, np.zeros(factors)]))
     _check_size(len(made.levels), f"the {made.title}")
@@ -118,7 +128,7 @@ def _automatic(factors: int) -> Design:
     # Folding makes the constant column a balanced one, so N runs and their images hold N factors.
     columns = _plackett_burman(factors - 1)
     columns = np.column_stack([columns, -np.ones(len(columns))])
-    return _folded(Design("plackett-burman", columns[:, :factors], columns[:, factors:]))
+    return folded(Design("plackett-burman", columns[:, :factors], columns[:, factors:]))
 
 
 def _plackett_burman(factors: int) -> Array:
@@ -155,8 +165,9 @@ def _given(matrix: str | ArrayLike, factors: int) -> Array:
     return np.compress(columns[:, :factors].any(axis=1), columns, axis=0)  # No centre runs.
 
 
-def _folded(design: Design) -> Design:
-    if {tuple(row) for row in design.levels} == {tuple(row) for row in -design.levels}:
+def folded(design: Design) -> Design:
+    """Add the mirror image of each run, unless the design has them all already."""
+    if design.is_mirrored:
         return design
     # pyDOE3's fold takes two levels only, and swaps them where it should negate them.
     levels, dummies = (np.vstack([x, -x]) + 0.0 for x in (design.levels, design.dummies))

@@ -2,18 +2,19 @@
 """Asking a source for runs, and keeping the record of them."""
 
 import enum
+import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import RebuildError, shortlist
 from ..sources.source import Outcome, Point, Source
 from ..study.resolved import Factor
-from .arrays import Array
+from .arrays import Array, Mask
 
-#: Called with the number of rebuilds done and the number now expected in all.
-Progress = Callable[[int, int], None]
+#: Called with the rebuilds done, the number now expected in all, and the seconds likely to be left.
+Progress = Callable[[int, int, float], None]
 
 
 class Role(enum.StrEnum):
@@ -22,9 +23,11 @@ class Role(enum.StrEnum):
     DESIGN = "design"
     CENTRE = "centre"  #: All parameters in the middle of their tolerances.
     NOMINAL = "nominal"
+    ALONE = "alone"  #: One parameter moved on its own.
     PROBE = "probe"  #: For the error bounds.
-    CHECK = "check"  #: At a corner of the tolerance box.
-    TRIAL = "trial"  #: Made with steps that were then replaced.
+    CHECK = "check"  #: Across the tolerance box.
+    DIAGNOSIS = "diagnosis"  #: To find out why a check was missed.
+    TRIAL = "trial"  #: Part of a design that was then replaced.
 
 
 @dataclass(frozen=True)
@@ -36,15 +39,42 @@ class Run:
     outcome: Outcome
 
 
-class Runner:
-    """Evaluates each point once, and reports progress.
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Some runs, as arrays with a row for each.
 
     Attributes
     ----------
-    centre : (factors,) array
-        The middle of the tolerance box, about which the experiment moves.
-    nominal
-        The outcome at the nominal values.
+    offsets : (runs, factors) array
+        Each run's point, less the centre.
+    changes : (runs, responses) array
+        Each response, less its value at the centre. NaN where it failed.
+    altered : (runs, responses) array
+        Whether the measured shapes have another topology than at the centre.
+    """
+
+    runs: list[Run]
+    offsets: Array
+    changes: Array
+    altered: Mask
+
+    @property
+    def spoilt(self) -> Mask:
+        """For each run, whether any response failed or changed its topology."""
+        return np.asarray((np.isnan(self.changes) | self.altered).any(axis=1))
+
+
+class Runner:
+    """Evaluates each point once, and reports progress. Making one runs the centre.
+
+    Attributes
+    ----------
+    centre, half_widths : (factors,) arrays
+        The tolerance box, about whose middle the experiment moves.
+    at_centre : (responses,) array
+        The responses there.
+    rebuilds
+        How many have been made, with the one at nominal.
     reserve
         Rebuilds that later stages are expected to ask for.
     """
@@ -53,23 +83,29 @@ class Runner:
         self,
         source: Source,
         factors: Sequence[Factor],
-        nominal: Outcome,
+        centre: Point,
         progress: Progress | None = None,
     ) -> None:
         self.factors = factors
-        self.centre = np.array([factor.mean for factor in factors])
-        self.nominal = nominal
+        self.centre = np.array(_rounded(centre))
+        self.half_widths = np.array([factor.half_width for factor in factors])
+        self.rebuilds = 1
         self.reserve = 0
         self._source = source
         self._progress = progress
-        point = _rounded([factor.nominal for factor in factors])
-        self._outcomes = {point: nominal}
-        self._runs = [Run(Role.NOMINAL, point, nominal)]
-
-    @property
-    def rebuilds(self) -> int:
-        """How many points have been evaluated."""
-        return len(self._outcomes)
+        self._waited = 0.0
+        nominal = _rounded([factor.nominal for factor in factors])
+        self._outcomes = {nominal: source.nominal}
+        self._runs = [Run(Role.NOMINAL, nominal, source.nominal)]
+        (run,) = self._evaluate(Role.CENTRE, [_rounded(centre)])
+        if failure := next((seen.failure for seen in run.outcome if seen.failure), None):
+            moved = self.centre - np.array(nominal)
+            raise RebuildError(
+                "The model cannot be rebuilt in the middle of its tolerances. At "
+                f"{self.describe(run.point, moved != 0)}, {failure}. Check those tolerances."
+            )
+        self._usual = run.outcome
+        self.at_centre = np.array([seen.value for seen in run.outcome], dtype=float)
 
     @property
     def runs(self) -> list[Run]:
@@ -82,51 +118,57 @@ class Runner:
                 seen.add(run.point)
         return table
 
-    def attempt(self, role: Role, offsets: Array) -> list[Run]:
+    def sample(self, role: Role, offsets: Array) -> Sample:
         """Run the points at `offsets` (runs, factors) from the centre. Runs may fail."""
-        points = [_rounded(row) for row in self.centre + offsets]
-        new = [point for point in dict.fromkeys(points) if point not in self._outcomes]
-        done, total = self.rebuilds, self.rebuilds + len(new) + self.reserve
+        return self._as_sample(self._evaluate(role, [_rounded(x) for x in self.centre + offsets]))
 
-        def report(step: int = 1) -> None:
-            nonlocal done
-            done += step
+    def everything(self) -> Sample:
+        """Return all runs so far."""
+        return self._as_sample(self.runs)
+
+    def counter(self, coming: int) -> Callable[[], None]:
+        """Announce `coming` rebuilds, and return a function to call as each is done."""
+        total, start = self.rebuilds + coming + self.reserve, time.monotonic() - self._waited
+
+        def count(step: int = 1) -> None:
+            self.rebuilds += step
+            self._waited = time.monotonic() - start
+            # The first rebuild's time counts as a few runs, to steady the estimate at the start.
+            pace = (self._waited + 3 * self._source.seconds_per_point) / (self.rebuilds + 2)
             if self._progress is not None:
-                self._progress(done, total)
+                self._progress(self.rebuilds, total, pace * (total - self.rebuilds))
 
-        report(0)
-        self._outcomes |= zip(new, self._source.evaluate(new, report), strict=True)
+        if coming:
+            count(0)
+        return count
+
+    def describe(self, point: Point, which: Mask) -> str:
+        """Name some values of a point for a message."""
+        named = zip(self.factors, point, which, strict=True)
+        return shortlist(
+            [f"{f.name} = {x:.8g} {f.unit}".strip() for f, x, shown in named if shown], 6
+        )
+
+    def _evaluate(self, role: Role, points: list[Point]) -> list[Run]:
+        new = [point for point in dict.fromkeys(points) if point not in self._outcomes]
+        thorough = role in (Role.CHECK, Role.DIAGNOSIS)
+        outcomes = self._source.evaluate(new, self.counter(len(new)), thorough=thorough)
+        self._outcomes |= zip(new, outcomes, strict=True)
         runs = [Run(role, point, self._outcomes[point]) for point in points]
         self._runs += runs
         return runs
 
-    def measure(self, role: Role, offsets: Array) -> Array:
-        """Return the responses (runs, responses) at `offsets`, all of which must rebuild."""
-        runs = self.attempt(role, offsets)
-        if failed := [run for run in runs if run.outcome.failure]:
-            mend = (
-                "That is the middle of the tolerances: check those that are unequal."
-                if role == Role.CENTRE
-                else "Give a smaller step, or move the nominal away from where the model breaks."
-            )
-            raise RebuildError(
-                f"{len(failed)} of {len(runs)} {role} runs cannot be rebuilt. "
-                f"At {self.describe(failed[0].point)}, {failed[0].outcome.failure}. {mend}"
-            )
-        return np.array([run.outcome.values for run in runs])
-
-    def mark(self) -> int:
-        """Return a place in the record, for `demote`."""
-        return len(self._runs)
-
-    def demote(self, start: int, end: int) -> None:
-        """Keep the runs between two marks as trials only."""
-        self._runs[start:end] = [replace(run, role=Role.TRIAL) for run in self._runs[start:end]]
-
-    def describe(self, point: Point) -> str:
-        """Name the values of a point for a message."""
-        pairs = zip(self.factors, point, strict=True)
-        return shortlist([f"{f.name} = {value:.10g} {f.unit}".strip() for f, value in pairs])
+    def _as_sample(self, runs: list[Run]) -> Sample:
+        shape = len(runs), len(self._usual)
+        values = np.array([[seen.value for seen in run.outcome] for run in runs], dtype=float)
+        altered = [
+            seen.failure is None and seen.topology != usual.topology
+            for run in runs
+            for seen, usual in zip(run.outcome, self._usual, strict=True)
+        ]
+        offsets = np.array([run.point for run in runs]).reshape(-1, len(self.centre)) - self.centre
+        changes = values.reshape(shape) - self.at_centre
+        return Sample(runs, offsets, changes, np.array(altered, dtype=bool).reshape(shape))
 
 
 def _rounded(values: Sequence[float] | Array) -> Point:

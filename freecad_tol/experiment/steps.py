@@ -31,16 +31,25 @@ def parse_step_rule(step: Typed) -> StepRule:
         return parse_step(step)
 
 
-def choose_steps(factors: Sequence[Factor], rule: StepRule, shrink: float = 1) -> Array:
-    """Return a step for each factor, in its unit. Automatic steps are divided by `shrink`."""
+def choose_steps(factors: Sequence[Factor], rule: StepRule) -> Array:
+    """Return a step for each factor, in its unit."""
     steps = []
     for factor in factors:
         with located(f"the step of {factor.name}"):
-            steps.append(_step(factor, rule, shrink))
+            steps.append(_step(factor, rule))
     return np.array(steps)
 
 
-def _step(factor: Factor, rule: StepRule, shrink: float) -> float:
+def shrunk(factors: Sequence[Factor], steps: Array, columns: list[int]) -> Array:
+    """Cut the steps of `columns` tenfold, apart from those that the study sets."""
+    smaller = steps.copy()
+    for column in columns:
+        if factors[column].step is None:
+            smaller[column] = max(float(f"{steps[column] / 10:.12g}"), least_step(factors[column]))
+    return smaller
+
+
+def _step(factor: Factor, rule: StepRule) -> float:
     if factor.step is not None:
         step = factor.step
     elif isinstance(rule, Quantity):
@@ -48,11 +57,11 @@ def _step(factor: Factor, rule: StepRule, shrink: float) -> float:
     elif rule == "tolerance" and factor.half_width:
         step = factor.half_width
     else:
-        return max(_round_down(_automatic(factor) / shrink), _least(factor))
-    if step < _least(factor):
+        return max(_round_down(_automatic(factor)), least_step(factor))
+    if step < least_step(factor):
         raise InputError(
             f"{step:.3g} {factor.unit} is too small for FreeCAD to follow. "
-            f"Give at least {_least(factor):.3g}."
+            f"Give at least {least_step(factor):.3g}."
         )
     return step
 
@@ -73,7 +82,8 @@ def _automatic(factor: Factor) -> float:
     return min(step, factor.half_width / 2 or step)
 
 
-def _least(factor: Factor) -> float:
+def least_step(factor: Factor) -> float:
+    """Return the smallest step that FreeCAD is sure to follow."""
     unit = factor.scale.unit
     geometric = _LEAST_GEOMETRIC_STEP / unit.size if unit.dimension in (LENGTH, ANGLE) else 0
     return max(geometric, _LEAST_RELATIVE_STEP * abs(factor.mean))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The workings of a result as text: runs, effects, interactions and ANOVA."""
 
+from ..experiment.anova import Anova
 from ..workflow.results import ResponseResult, Result, RunResult
 from .text import printable, table, to_scale
 
@@ -11,7 +12,8 @@ def detail_lines(result: Result) -> list[list[str]]:
     """Return blocks of lines."""
     blocks = [_runs(result)]
     for name, response in result.responses.items():
-        blocks += [_effects(name, response), _anova(name, response)]
+        blocks += [_effects(name, response)]
+        blocks += [_anova(name, response.anova)] if response.anova else []
     return blocks
 
 
@@ -20,8 +22,8 @@ def _runs(result: Result) -> list[str]:
     rows = [["Run", "Role", "Levels", *names]]
     for number, run in enumerate(result.runs, 1):
         values = [
-            "failed" if run.responses is None else to_scale(run.responses[name], response.sigma, 5)
-            for name, response in result.responses.items()
+            "failed" if value is None else to_scale(value, result[name].sigma, 5)
+            for name, value in run.responses.items()
         ]
         rows.append([str(number), run.role, _levels(run), *values])
     return [printable(f"Runs, in steps of {', '.join(result.parameters)}"), *table(rows, "><<>")]
@@ -41,6 +43,7 @@ def _effects(name: str, response: ResponseResult) -> list[str]:
     rows += [
         [parameter, f"{own.effect:+.5e}", f"{own.slope:+.6e}", own.unit]
         for parameter, own in response.parameters.items()
+        if own.slope is not None
     ]
     rows += [
         [" x ".join(term.parameters), f"{term.effect:+.5e}", f"{term.derivative:+.6e}", term.unit]
@@ -53,9 +56,9 @@ def _effects(name: str, response: ResponseResult) -> list[str]:
     ]
 
 
-def _anova(name: str, response: ResponseResult) -> list[str]:
+def _anova(name: str, anova: Anova) -> list[str]:
     rows = [["Source", "df", "Sum of squares", "Mean square", "F", "p"]]
-    for source, row in response.anova.rows():
+    for source, row in anova.rows():
         numbers = zip(
             (row.sum_of_squares, row.mean_square, row.f, row.p), (6, 6, 6, 2), strict=True
         )

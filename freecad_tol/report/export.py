@@ -77,7 +77,7 @@ def _tables(result: Result) -> Iterator[tuple[str, Iterable[_Row]]]:
         (
             {"response": name, "source": source, **asdict(row)}
             for name, response in responses
-            for source, row in response.anova.rows()
+            for source, row in (response.anova.rows() if response.anova else ())
         ),
     )
     yield (
@@ -88,14 +88,15 @@ def _tables(result: Result) -> Iterator[tuple[str, Iterable[_Row]]]:
                 "role": run.role,
                 "levels": dict(zip(result.parameters, run.levels, strict=True)),
                 "parameters": run.parameters,
-                "responses": run.responses or dict.fromkeys(result.responses),
+                "responses": run.responses,
                 "failure": run.failure,
             }
             for number, run in enumerate(result.runs, 1)
         ),
     )
+    design = asdict(result.design) | {"notes": " ".join(result.design.notes)}
     about = {"model": result.model, "freecad": result.freecad, "rebuilds": result.rebuilds}
-    yield "analysis", [{"format": FORMAT, **about, "design": asdict(result.design)}]
+    yield "analysis", [{"format": FORMAT, **about, "design": design}]
 
 
 def _flattened(row: _Row) -> Iterator[tuple[str, Any]]:

@@ -9,18 +9,26 @@ from .text import table, with_unit
 def inventory(found: Inspection) -> str:
     """List the parameters, the formula cells and what can be measured."""
     parameters = [
-        [name, p.cell, with_unit(f"{p.nominal:.10g}", p.unit), shortlist(list(p.drives), 3) or "-"]
+        [
+            name,
+            p.cell,
+            with_unit(f"{p.nominal:.10g}", p.unit),
+            (p.tolerance or "") if p.kind == "dimension" else f"({p.kind})",
+            shortlist(list(p.drives), 2) or "-",
+        ]
         for name, p in found.parameters.items()
     ]
     responses = [
-        [name, r.expression, with_unit(f"{r.nominal:.10g}", r.unit)]
+        [name, f'{r.key} = "{r.target}"', with_unit(f"{r.nominal:.10g}", r.unit)]
         for name, r in found.responses.items()
     ]
+    tolerance = "Tolerance" if any(row[3] for row in parameters) else ""
+    headings = ["Name", "Cell", "Nominal", tolerance, "Drives"]
     blocks = [
-        ["Parameters", *table([["Name", "Cell", "Nominal", "Drives"], *parameters], "<<><")]
+        ["Parameters", *table([headings, *parameters], "<<><")]
         if parameters
-        else ["No parameters: no spreadsheet cell holds a dimension."],
-        ["Can be measured", *table([["Name", "Expression", "Value"], *responses], "<<>")]
+        else ["No parameters: no cell, VarSet or named constraint holds a dimension."],
+        ["Can be measured", *table([["Name", "In a study", "Saved value"], *responses], "<<>")]
         if responses
         else ["No reference constraint or solid to measure. Any FreeCAD expression will do."],
     ]

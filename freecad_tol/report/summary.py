@@ -3,11 +3,13 @@
 
 import textwrap
 
+from ..errors import shortlist
 from ..workflow.results import DesignResult, ParameterResult, ResponseResult, Result, Sensitivity
 from .details import detail_lines
 from .text import bar, count, fraction, printable, table, to_scale, with_unit
 
 _WIDTH = 96
+_MOST_IDLE_ROWS = 3
 _ROMAN = {3: "III", 4: "IV", 5: "V", 6: "VI", 7: "VII", 8: "VIII"}
 
 
@@ -21,7 +23,7 @@ def summary(result: Result, *, details: bool = False) -> str:
     if any(parameter.assumed for parameter in result.parameters.values()):
         blocks.append(["Tolerances marked * are assumed. Put those of your drawing in the study."])
     for name, response in result.responses.items():
-        heading = printable(f"{name} = {response.expression}")
+        heading = printable(f"{name} = {response.measure}")
         blocks += [[heading, *_figures(response)], _contributors(response, result.parameters)]
     blocks.append(_paragraph(_method(result)))
     if details:
@@ -77,6 +79,14 @@ def _figures(response: ResponseResult) -> list[str]:
         ["RSS", *span(*response.rss)],
         ["Worst case", *span(*response.worst_case)],
     ]
+    if not response.trusted:
+        rows.append(
+            [
+                "Mismatch",
+                with_unit(f"{response.mismatch:.4g}", response.unit),
+                "at most, in the rebuilds made",
+            ]
+        )
     if response.reject_fraction is not None:
         tails = {"below": response.reject_below, "above": response.reject_above}
         rejects = [f"{fraction(x)} {side}" for side, x in tails.items() if x is not None]
@@ -98,10 +108,12 @@ def _limits(response: ResponseResult) -> str:
 def _contributors(response: ResponseResult, parameters: dict[str, ParameterResult]) -> list[str]:
     rows = [["Parameter", "Nominal", "Tolerance", "Slope", "", "Error", "Share", "of variance"]]
     ranked = sorted(response.parameters.items(), key=lambda item: -round(item[1].contribution, 5))
-    for name, effect in ranked:
+    idle = [name for name, effect in ranked if _slope(effect) == "0"]
+    idle = idle if len(idle) > _MOST_IDLE_ROWS else []
+    for name, effect in (item for item in ranked if item[0] not in idle):
         parameter = parameters[name]
         # Where no slope can be told from zero, the shares are those of the noise.
-        share = effect.contribution if abs(effect.slope) > effect.slope_error else 0.0
+        share = effect.contribution if _slope(effect) != "0" else 0.0
         rows.append(
             [
                 name,
@@ -109,12 +121,13 @@ def _contributors(response: ResponseResult, parameters: dict[str, ParameterResul
                 _tolerance(parameter),
                 _slope(effect),
                 effect.unit,
-                f"±{effect.slope_error:.1e}",
+                f"±{effect.slope_error:.1e}" if effect.slope_error else "",
                 f"{share * 100:.1f} %",
                 bar(share, 20),
             ]
         )
-    return table(rows, "<><><<><")
+    rest = _paragraph(f"No slope: {', '.join(idle)}.") if idle else []
+    return [*(table(rows, "<><><<><") if len(rows) > 1 else []), *(f"  {line}" for line in rest)]
 
 
 def _tolerance(parameter: ParameterResult) -> str:
@@ -124,6 +137,8 @@ def _tolerance(parameter: ParameterResult) -> str:
 
 
 def _slope(effect: Sensitivity) -> str:
+    if effect.slope is None or effect.slope_error is None:
+        return "unknown"
     is_zero = abs(effect.slope) <= effect.slope_error
     return "0" if is_zero else f"{effect.slope:+.7g}"
 
@@ -131,17 +146,21 @@ def _slope(effect: Sensitivity) -> str:
 def _method(result: Result) -> str:
     steps: dict[str, list[str]] = {}
     for name, parameter in result.parameters.items():
-        steps.setdefault(with_unit(f"{parameter.step:.5g}", parameter.unit), []).append(name)
-    sizes = [
-        size if len(steps) == 1 else f"{size} ({', '.join(names)})" for size, names in steps.items()
-    ]
-    rule = f" ({result.design.step})" if result.design.step.isalpha() else ""
-    return (
-        f"Design{' (auto)' if result.design.automatic else ''}: {_design(result.design)}. "
-        f"Step{rule}: {'; '.join(sizes)}. "
+        if parameter.step is not None:
+            steps.setdefault(with_unit(f"{parameter.step:.5g}", parameter.unit), []).append(name)
+    sizes = [s if len(steps) == 1 else f"{s} ({shortlist(names, 4)})" for s, names in steps.items()]
+    design = result.design
+    rule = f" ({design.step})" if design.step.isalpha() else ""
+    alone = [name for name, p in result.parameters.items() if p.treatment == "alone"]
+    sentences = [
+        f"Design{' (auto)' if design.automatic else ''}: {_design(design)}." if design.runs else "",
+        *design.notes,
+        f"Moved alone: {shortlist(alone)}." if alone else "",
+        f"Step{rule}: {'; '.join(sizes)}." if sizes else "",
         f"{count(result.rebuilds, 'rebuild')} of {result.model} in FreeCAD {result.freecad}, "
-        "checks included."
-    )
+        "checks included.",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _design(design: DesignResult) -> str:

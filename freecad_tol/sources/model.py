@@ -1,158 +1,124 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""A FreeCAD model as a source: a private copy, and workers that rebuild it."""
+"""A FreeCAD model as a source."""
 
-import contextlib
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from ..cad.catalogue import Catalogue, Cell, reading_from_json
-from ..cad.snapshot import Snapshot, take_snapshot
-from ..cad.storage import model_name
-from ..errors import InputError, RebuildError, located, shortlist
-from ..files import PathLike
+from ..cad.messages import Measured, Place, Rebuild, Rebuilt
+from ..errors import InputError, RebuildError, located
 from ..study.declarations import Study
-from ..study.resolved import Factor, Requirement, resolve_parameter, resolve_response
-from ..study.scales import Reading
-from .locating import find_freecad
-from .pool import WorkerPool, count_workers
-from .source import Failure, Outcome, Point
+from ..study.resolved import Requirement, resolve_response
+from .binding import bind_study
+from .session import OpenModel
+from .source import Observation, Outcome, Point
 
-
-@dataclass(frozen=True)
-class OpenModel:
-    """A copy of a model, with its workers and its catalogue."""
-
-    name: str
-    snapshot: Snapshot
-    pool: WorkerPool
-    catalogue: Catalogue
-
-
-@contextlib.contextmanager
-def open_model(
-    model: Any,
-    *,
-    jobs: int | None = None,
-    freecad: PathLike | None = None,
-    cancel: Callable[[], bool] | None = None,
-) -> Iterator[OpenModel]:
-    """Copy and survey a model file or open document. No worker or file outlives the block."""
-    size, installation = count_workers(jobs), find_freecad(freecad)
-    with tempfile.TemporaryDirectory(
-        prefix="freecad-tol-", dir=installation.scratch_parent(), ignore_cleanup_errors=True
-    ) as scratch:
-        folder, name = Path(scratch).resolve(), model_name(model)
-        snapshot = take_snapshot(model, folder)
-        with contextlib.closing(WorkerPool(installation, folder, size, cancel)) as pool:
-            (answer,) = pool.map([{"task": "survey", "path": str(snapshot.path)}])
-            if "crash" in answer:
-                raise RebuildError(
-                    f"FreeCAD crashed on opening {name}: {answer['crash']}. "
-                    "Check that it opens in FreeCAD, and save it again."
-                )
-            yield OpenModel(name, snapshot, pool, Catalogue.from_json(answer))
+# Unless a time limit is given, a run may take this many times the first, or this many seconds.
+_PATIENCE = 20
+_LEAST_TIMEOUT = 60.0
 
 
 class ModelSource:
-    """A study bound to its model. Making one rebuilds the model once, at nominal.
+    """A study bound to its model. Call `start` before `evaluate`.
 
     Attributes
     ----------
-    factors, requirements
-        The study's parameters and responses, in numbers.
-    nominal
-        The outcome of that first rebuild.
+    parameters, factors
+        The study's parameters with their cells, and all their factors in a row.
+    requirements
+        The study's responses, in numbers.
+    plan, first
+        What each response depends on, and the answer of the rebuild at nominal.
     """
 
+    nominal: Outcome
+    requirements: list[Requirement]
+    first: Rebuilt
+
     def __init__(self, study: Study, model: OpenModel) -> None:
-        self._model = model
-        self._expressions = {
-            name: response.expression.strip().removeprefix("=").strip()
-            for name, response in study.responses.items()
-        }
-        self._cells: dict[str, Cell] = {}
+        self._study, self._model = study, model
         with located(study.origin):
-            self.factors = [self._factor(name, study) for name in study.parameters]
-            answer = self._rebuild_nominal()
+            self.parameters, job, self.plan = bind_study(study, model)
+        self.factors = [factor for bound in self.parameters for factor in bound.factors]
+        self.seconds_per_point = 0.0
+        self._request = Rebuild(job, self.plan, ())
+
+    def start(self) -> None:
+        """Rebuild at nominal, and refuse a model that fails there."""
+        (self.first,) = self.try_out([self._nominal_point])
+        with located(self._study.origin):
             self.requirements = [
-                self._requirement(name, study, reading_from_json(reading))
-                for name, reading in zip(study.responses, answer["readings"], strict=True)
+                self._requirement(name, measured)
+                for name, measured in zip(self._study.responses, self.first.measured, strict=True)
             ]
-        self.nominal = self._outcome(answer)
+        self.nominal = self._outcome(self.first)
+        self.seconds_per_point = self.first.seconds / self._model.pool.size
+        # From here on, faces are recognised by how they look at nominal and not in the file.
+        pairs = zip(self.plan.measures, self.first.measured, strict=True)
+        measures = tuple(replace(plan, fingerprints=taken.fingerprints) for plan, taken in pairs)
+        plan = replace(self.plan, measures=measures)
+        self._request = replace(self._request, plan=plan, excused=self.first.excused)
 
-    def evaluate(self, points: Sequence[Point], on_done: Callable[[], None]) -> list[Outcome]:
-        """Rebuild the model at each point."""
-        answers = self._model.pool.map([self._request(point) for point in points], on_done)
-        return [self._outcome(answer) for answer in answers]
+    def try_out(self, points: Sequence[Point]) -> list[Rebuilt]:
+        """Rebuild the whole model, with no verdict on what fails."""
+        return self._model.rebuild([self._request_at(point, whole=True) for point in points])
 
-    def _factor(self, name: str, study: Study) -> Factor:
-        parameter = study.parameters[name]
-        with located(f"parameters.{name}"):
-            try:
-                cell = self._model.catalogue.parameter_cell(parameter.cell or name)
-            except InputError as error:
-                raise InputError(f"{error}{self._lost_links()}") from None
-            for other, taken in self._cells.items():
-                if taken is cell:
-                    raise InputError(f"{cell.reference} is the cell of '{other}' too. Remove one.")
-            self._cells[name] = cell
-            assert cell.reading
-            return resolve_parameter(name, parameter, cell.reference, cell.reading)
+    def evaluate(
+        self, points: Sequence[Point], on_done: Callable[[], None], *, thorough: bool = False
+    ) -> list[Outcome]:
+        """Rebuild the model at each point: all of it if `thorough`, or what the responses need."""
+        return self._run([self._request_at(point, whole=thorough) for point in points], on_done)
 
-    def _requirement(self, name: str, study: Study, reading: Reading) -> Requirement:
-        cell = self._model.catalogue.cell_read_by(self._expressions[name])
+    def nudged(
+        self, groups: Sequence[tuple[Place, ...]], on_done: Callable[[], None]
+    ) -> list[Outcome]:
+        """Rebuild at nominal, after pushing each group of sketches and assemblies about."""
+        request = self._request_at(self._nominal_point, whole=False)
+        return self._run([replace(request, nudge=group) for group in groups], on_done)
+
+    @property
+    def _nominal_point(self) -> Point:
+        return tuple(factor.nominal for factor in self.factors)
+
+    def _run(self, requests: list[Rebuild], on_done: Callable[[], None]) -> list[Outcome]:
+        limit = max(_PATIENCE * self.first.seconds, _LEAST_TIMEOUT)
+        return [self._outcome(answer) for answer in self._model.rebuild(requests, limit, on_done)]
+
+    def _request_at(self, point: Point, *, whole: bool) -> Rebuild:
+        numbers, values = iter(point), []
+        for bound, item in zip(self.parameters, self._request.job.inputs, strict=True):
+            own, factor = [next(numbers) for _ in bound.factors], bound.factors[0]
+            is_left = not item.split and math.isclose(own[0], factor.nominal, rel_tol=1e-14)
+            values.append(() if is_left else tuple(float(x * factor.scale.size) for x in own))
+        return replace(self._request, values=tuple(values), whole=whole)
+
+    def _requirement(self, name: str, measured: Measured) -> Requirement:
+        response, model = self._study.responses[name], self._model
+        if (failure := measured.failure) is not None:
+            text = str(failure) if str(failure).endswith("?") else f"{failure}."
+            if not (failure.object or model.catalogue.unloaded):
+                raise InputError(f"responses.{name}: {text}{model.gaps()}")
+            mend = (
+                "" if failure.object == "FreeCAD" else " Mend that in FreeCAD, recompute and save."
+            )
+            raise RebuildError(
+                f"{model.name} does not rebuild at its nominal values: {text}{model.gaps() or mend}"
+            )
+        reading = measured.reading
+        assert reading
+        cell = model.catalogue.cell_read_by(response.expression or "")
         if cell is not None and cell.reading is not None:
             reading = replace(cell.reading, value=reading.value)
         with located(f"responses.{name}"):
-            return resolve_response(name, study.responses[name], reading)
+            return resolve_response(name, response, reading)
 
-    def _rebuild_nominal(self) -> dict[str, Any]:
-        point = tuple(factor.nominal for factor in self.factors)
-        (answer,) = self._model.pool.map([self._request(point)])
-        if (failure := _failure_in(answer)) is None:
-            return answer
-        if response := answer.get("failure", {}).get("response"):
-            reason = failure.reason if failure.reason.endswith("?") else f"{failure.reason}."
-            raise InputError(f"responses.{response}: expression: {reason}{self._lost_links()}")
-        raise RebuildError(
-            f"{self._model.name} does not rebuild at its nominal values: {failure}."
-            + (self._lost_links() or " Mend that in FreeCAD, recompute and save.")
+    def _outcome(self, answer: Rebuilt) -> Outcome:
+        return tuple(
+            Observation(
+                None if taken.reading is None else taken.reading.value / requirement.scale.size,
+                taken.failure,
+                taken.topology,
+                taken.remarks,
+            )
+            for taken, requirement in zip(answer.measured, self.requirements, strict=True)
         )
-
-    def _lost_links(self) -> str:
-        missing = [str(path) for path in self._model.snapshot.missing]
-        return (
-            f" Restore the linked files that are missing: {shortlist(missing)}." if missing else ""
-        )
-
-    def _request(self, point: Point) -> dict[str, Any]:
-        writes = [
-            {
-                "file": cell.file,
-                "sheet": cell.sheet,
-                "address": cell.address,
-                "value": float(value * factor.scale.size),
-                "unit": cell.written_unit,
-            }
-            for cell, factor, value in zip(self._cells.values(), self.factors, point, strict=True)
-        ]
-        path = str(self._model.snapshot.path)
-        return {"task": "rebuild", "path": path, "writes": writes, "expressions": self._expressions}
-
-    def _outcome(self, answer: dict[str, Any]) -> Outcome:
-        if (failure := _failure_in(answer)) is not None:
-            return Outcome(None, failure)
-        pairs = zip(answer["readings"], self.requirements, strict=True)
-        values = tuple(reading["value"] / requirement.scale.size for reading, requirement in pairs)
-        return Outcome(values, topology=answer["topology"])
-
-
-def _failure_in(answer: dict[str, Any]) -> Failure | None:
-    if "crash" in answer:
-        return Failure("FreeCAD", f"it crashed twice on this run ({answer['crash']})")
-    if "failure" in answer:
-        return Failure(answer["failure"]["object"], answer["failure"]["reason"])
-    return None

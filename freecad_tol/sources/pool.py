@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import CancelledError, InputError
 from .locating import Installation
-from .process import Worker, WorkerDiedError, write_boot_script
+from .process import Worker, WorkerDiedError, WorkerTimeoutError, write_boot_script
 
 _POLL_SECONDS = 0.1
 
@@ -37,6 +37,7 @@ class WorkerPool:
         cancel: Callable[[], bool] | None = None,
     ) -> None:
         self.version = ""
+        self.size = size
         self._installation = installation
         self._script = write_boot_script(installation, folder)
         self._cancel = cancel
@@ -47,13 +48,17 @@ class WorkerPool:
         self._closed = False
 
     def map(
-        self, requests: Sequence[dict[str, Any]], on_done: Callable[[], None] = lambda: None
+        self,
+        requests: Sequence[dict[str, Any]],
+        limit: float,
+        on_done: Callable[[], None] = lambda: None,
     ) -> list[dict[str, Any]]:
         """Return the answers in order. `on_done` and `cancel` are called on the caller's thread.
 
-        A request that ends two workers in a row is answered with a ``crash``.
+        A request that takes over `limit` seconds, or ends two workers in a row, is answered with
+        the reason under ``lost``.
         """
-        futures = [self._threads.submit(self._ask, request) for request in requests]
+        futures = [self._threads.submit(self._ask, request, limit) for request in requests]
         waiting = set(futures)
         while waiting:
             if self._cancel is not None and self._cancel():
@@ -74,19 +79,20 @@ class WorkerPool:
         for worker in self._workers:
             worker.close()
 
-    def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        try:
-            return self._ask_worker(self._take(), request)
-        except WorkerDiedError:
-            pass  # It may have been ended from outside, or worn out by earlier runs.
-        try:
-            return self._ask_worker(self._start(), request)
-        except WorkerDiedError as death:
-            return {"crash": str(death)}
+    def _ask(self, request: dict[str, Any], limit: float) -> dict[str, Any]:
+        # A worker may have been ended from outside, or worn out by earlier runs: try a new one.
+        for get_worker in (self._take, self._start):
+            try:
+                return self._ask_worker(get_worker(), request, limit)
+            except WorkerTimeoutError as timeout:
+                return {"lost": f"{timeout}, which --timeout sets"}
+            except WorkerDiedError as death:
+                reason = f"it crashed twice on this run ({death})"
+        return {"lost": reason}
 
-    def _ask_worker(self, worker: Worker, request: dict[str, Any]) -> dict[str, Any]:
+    def _ask_worker(self, worker: Worker, request: dict[str, Any], limit: float) -> dict[str, Any]:
         try:
-            answer = worker.ask(request)
+            answer = worker.ask(request, limit)
         except WorkerDiedError:
             with self._lock:
                 self._workers.remove(worker)

@@ -47,6 +47,10 @@ class WorkerDiedError(Exception):
     """The process ended without an answer."""
 
 
+class WorkerTimeoutError(WorkerDiedError):
+    """The process was ended for taking too long."""
+
+
 def write_boot_script(installation: Installation, folder: Path) -> Path:
     """Write the macro that turns a ``freecadcmd`` into a worker."""
     package = Path(__file__).resolve().parents[1]
@@ -80,15 +84,15 @@ class Worker:
             self._log.close()
             raise self._unusable(error.strerror or str(error)) from None
 
-    def ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        """Send a request and wait for its answer."""
+    def ask(self, request: dict[str, Any], limit: float) -> dict[str, Any]:
+        """Send a request, and wait at most `limit` seconds for its answer."""
         if not self.version:
             self._await_greeting()
         assert self._process.stdin
         with contextlib.suppress(OSError):  # Its end shows when we read.
             self._process.stdin.write(json.dumps(request).encode() + b"\n")
             self._process.stdin.flush()
-        answer = self._read()
+        answer = self._read(limit)
         if "refusal" in answer:
             raise InputError(answer["refusal"])
         if "fault" in answer:
@@ -115,26 +119,38 @@ class Worker:
                 stream.close()
 
     def _await_greeting(self) -> None:
-        timer = threading.Timer(_START_SECONDS, self.kill)
-        timer.daemon = True
-        timer.start()
         try:
-            self.version = ".".join(self._read()["version"])
+            self.version = ".".join(self._read(_START_SECONDS)["version"])
         except WorkerDiedError as death:
             self._log.seek(0)
             said = self._log.read().decode(errors="replace").strip().splitlines()
+            if self._process.returncode < 0 and not isinstance(death, WorkerTimeoutError):
+                raise  # Ended from outside, which says nothing about the program.
             raise self._unusable(said[-1][:200] if said else str(death)) from None
+
+    def _read(self, limit: float) -> dict[str, Any]:
+        assert self._process.stdout
+        is_late = threading.Event()
+
+        def give_up() -> None:
+            is_late.set()
+            self.kill()
+
+        timer = threading.Timer(limit, give_up)
+        timer.daemon = True
+        timer.start()
+        try:
+            for line in self._process.stdout:
+                if line.startswith(_MARK.encode()) and line.endswith(b"\n"):
+                    answer: dict[str, Any] = json.loads(line[len(_MARK) :])
+                    return answer
         finally:
             timer.cancel()
-
-    def _read(self) -> dict[str, Any]:
-        assert self._process.stdout
-        for line in self._process.stdout:
-            if line.startswith(_MARK.encode()) and line.endswith(b"\n"):
-                answer: dict[str, Any] = json.loads(line[len(_MARK) :])
-                return answer
         self.kill()
-        raise WorkerDiedError(f"it ended with exit code {self._process.wait()}")
+        code = self._process.wait()
+        if is_late.is_set():
+            raise WorkerTimeoutError(f"it did not finish within the time limit of {limit:.3g} s")
+        raise WorkerDiedError(f"it ended with exit code {code}")
 
     def _unusable(self, reason: str) -> InputError:
         return InputError(

@@ -1,39 +1,51 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """What an experiment needs from a model of any kind."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Protocol
+
+from ..cad.messages import Failure, Remark
 
 #: A value for each parameter, in the parameter's unit.
 Point = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Failure:
-    """The object that failed in a run, and FreeCAD's reason."""
+class Observation:
+    """One response in one run: its value in its unit, or else what failed.
 
-    object: str
-    reason: str
-
-    def __str__(self) -> str:
-        return f"{self.object} failed: {self.reason}"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A run's responses in their units, or else its failure.
-
-    `topology` holds the numbers of solids, faces, edges and vertices of each measured object.
+    `topology` is equal for two runs in which the measured shapes have the same make-up.
     """
 
-    values: tuple[float, ...] | None
+    value: float | None
     failure: Failure | None = None
-    topology: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    topology: tuple[int, ...] = ()
+    remarks: tuple[Remark, ...] = ()
+
+
+#: An observation of each response.
+Outcome = tuple[Observation, ...]
 
 
 class Source(Protocol):
-    """A model that can be evaluated at points."""
+    """A model that can be evaluated at points.
 
-    def evaluate(self, points: Sequence[Point], on_done: Callable[[], None]) -> list[Outcome]:
-        """Return an outcome for each point, calling `on_done` as each is finished."""
+    Attributes
+    ----------
+    nominal
+        The outcome at the nominal values.
+    seconds_per_point
+        How long a further point is likely to add to the wait.
+    """
+
+    nominal: Outcome
+    seconds_per_point: float
+
+    def evaluate(
+        self, points: Sequence[Point], on_done: Callable[[], None], *, thorough: bool = False
+    ) -> list[Outcome]:
+        """Return an outcome for each point, calling `on_done` as each is finished.
+
+        If `thorough`, no short cut may be taken that rests on what is thought to depend on what.
+        """

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Parameters and responses as plain numbers, once the model has given their nominals and units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ..errors import InputError, located
 from .declarations import Parameter, Response, check_limits, parse_step
@@ -16,7 +17,12 @@ SIGMAS_PER_TOLERANCE = 3.0
 
 @dataclass(frozen=True)
 class Factor:
-    """A parameter in numbers. `upper` and `lower` are signed deviations from `nominal`."""
+    """A parameter in numbers.
+
+    `upper` and `lower` are signed deviations from `nominal`. `tolerance_from` is 'study',
+    'assumed', or the place in the model where the tolerance is written. `stacked` gives, for
+    some responses, the number of separately made parts that the cell stands for.
+    """
 
     name: str
     cell: str
@@ -24,8 +30,9 @@ class Factor:
     nominal: float
     upper: float
     lower: float
-    assumed: bool = False
+    tolerance_from: str = "study"
     step: float | None = None
+    stacked: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
@@ -53,7 +60,7 @@ class Requirement:
     """A response's limits in numbers. `cpk` is the least that passes."""
 
     name: str
-    expression: str
+    measure: str
     scale: Scale
     lower: float | None
     upper: float | None
@@ -83,9 +90,8 @@ def resolve_parameter(name: str, parameter: Parameter, cell: str, reading: Readi
             raise InputError(f"{cell} is zero, so a per cent of it is nothing. Give a size.")
     with located("step"):
         step_size = scale.convert(step) if step else None
-    return Factor(
-        name, cell, scale, nominal, upper + 0.0, lower + 0.0, tolerance.assumed, step_size
-    )
+    origin = "assumed" if tolerance.assumed else "study"
+    return Factor(name, cell, scale, nominal, upper + 0.0, lower + 0.0, origin, step_size)
 
 
 def resolve_response(name: str, response: Response, reading: Reading) -> Requirement:
@@ -105,7 +111,7 @@ def resolve_response(name: str, response: Response, reading: Reading) -> Require
     ):
         raise InputError(f"the target ({typed['target']}) lies outside the limits. Mend either.")
     cpk = float(response.cpk or 1)
-    return Requirement(name, response.expression, scale, lower, upper, target, cpk)
+    return Requirement(name, str(response.measure()), scale, lower, upper, target, cpk)
 
 
 def _declared(unit: str | None) -> Unit | None:

@@ -6,7 +6,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -33,13 +33,13 @@ def parse_study(text: str, origin: str, *, folder: Path | None = None, model: An
 
 def format_study(study: Study, model: Path | None = None, folder: Path | None = None) -> str:
     """Write a study, naming `model`, if given, relative to `folder`."""
-    lines = [f"format = {FORMAT}"]
+    lines = [*_comment(study.notes.get("", "")), f"format = {FORMAT}"]
     if model is not None:
         lines.append(f"model = {_value(_relative(model, folder or Path()))}")
     for section in ("parameters", "responses"):
         for name, entry in getattr(study, section).items():
-            key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
-            lines += ["", f"[{section}.{key}]"]
+            lines += ["", f"[{section}.{_key(name)}]"]
+            lines += _comment(study.notes.get(f"{section}.{name}", ""))
             lines += [f"{k} = {_value(v)}" for k, v in vars(entry).items() if v is not None]
     return "\n".join(lines) + "\n"
 
@@ -52,7 +52,21 @@ def _relative(path: Path, folder: Path) -> str:
         return path.as_posix()
 
 
-def _value(value: str | float) -> str:
+def _comment(note: str) -> list[str]:
+    return ["# " + "".join(filter(str.isprintable, line)) for line in note.splitlines()]
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, str):
         # A JSON string is a TOML basic string.
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
@@ -123,8 +137,5 @@ def _section(table: dict[str, Any], section: str, kind: type[_Entry]) -> dict[st
                     f"this must be a table: a line [{section}.NAME], then {fields[0].name} = ..."
                 )
             _check_keys(entry, [field.name for field in fields])
-            for field in fields:
-                if field.default is dataclasses.MISSING and field.name not in entry:
-                    raise InputError(f"the key '{field.name}' is missing. Add it.")
             result[name] = kind(**entry)
     return result

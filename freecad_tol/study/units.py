@@ -22,6 +22,7 @@ LENGTH = _dimension(mm=1)
 AREA = _dimension(mm=2)
 VOLUME = _dimension(mm=3)
 ANGLE = _dimension(deg=1)
+MASS = _dimension(kg=1)
 
 _KINDS = {
     NUMBER: "a plain number",
@@ -45,7 +46,7 @@ _TABLE: dict[Dimension, dict[str, float]] = {
     },
     VOLUME: {"ml": 1e3, "l": 1e6},
     ANGLE: {"deg": 1, "°": 1, "rad": 180 / math.pi, "gon": 0.9, "′": 1 / 60, "″": 1 / 3600},
-    _dimension(kg=1): {"mg": 1e-6, "g": 1e-3, "kg": 1, "t": 1e3, "oz": _POUND / 16, "lb": _POUND},
+    MASS: {"mg": 1e-6, "g": 1e-3, "kg": 1, "t": 1e3, "oz": _POUND / 16, "lb": _POUND},
     _dimension(s=1): {"s": 1, "min": 60, "h": 3600},
     _dimension(s=-1): {"Hz": 1, "kHz": 1e3, "MHz": 1e6},
     _dimension(A=1): {"mA": 1e-3, "A": 1, "kA": 1e3},

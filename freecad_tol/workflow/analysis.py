@@ -3,29 +3,41 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..cad.catalogue import Nature
 from ..cad.storage import is_document
 from ..errors import InputError, located
-from ..experiment.checking import CHECKS_PER_RESPONSE, check_transfers
-from ..experiment.designs import make_design
+from ..experiment.checking import check_transfers, count_checks
+from ..experiment.designs import Design, make_design
 from ..experiment.matrix_file import read_matrix
-from ..experiment.runner import Progress, Run, Runner
-from ..experiment.steps import parse_step_rule
-from ..experiment.transfer import Experiment, run_experiment
+from ..experiment.recovery import Recipe, run_experiment
+from ..experiment.runner import Progress, Runner
+from ..experiment.steps import StepRule, parse_step_rule
+from ..experiment.transfer import make_transfer
 from ..files import PathLike, require_file
-from ..sources.model import ModelSource, open_model
+from ..sources.model import ModelSource
+from ..sources.session import OpenModel, open_model
 from ..study.declarations import Study
 from ..study.quantities import Typed
-from ..study.resolved import Factor
+from . import notices
+from .assembling import design_result, parameter_results, run_results
+from .findings import response_notices
 from .judging import judge
-from .notices import model_notices, response_notices, run_notices
-from .results import DesignResult, ParameterResult, Result, RunResult
+from .results import Result, Treatment
 from .studies import load_study
+
+_NOT_VARIED: dict[Nature, Treatment] = {
+    Nature.COUNT: "count",
+    Nature.SELECTOR: "selector",
+    Nature.THRESHOLD: "threshold",
+}
+_DISCRETE = (Nature.COUNT, Nature.SELECTOR)
 
 
 def analyze(
@@ -37,6 +49,7 @@ def analyze(
     fold: bool = False,
     jobs: int | None = None,
     freecad: PathLike | None = None,
+    timeout: float | None = None,
     progress: Progress | None = None,
     cancel: Callable[[], bool] | None = None,
 ) -> Result:
@@ -54,8 +67,11 @@ def analyze(
         The number of FreeCAD processes. By default, one per core.
     freecad
         The FreeCAD to use. By default, the one this runs in, or else the first one found.
+    timeout
+        The seconds after which a rebuild is given up and recorded as failed. By default ten
+        minutes for the first, and then twenty times as long as that took, but at least a minute.
     progress
-        Called with the number of rebuilds done and the number expected, which may change.
+        Called with the number of rebuilds done, the number now expected, and the seconds left.
     cancel
         Asked ten times a second. When it returns true, `CancelledError` is raised.
 
@@ -64,51 +80,106 @@ def analyze(
     InputError
         The study, the model file or an option is unusable.
     RebuildError
-        The model fails at nominal, or in a run that the slopes need.
+        The model fails at nominal, or in the middle of its tolerances.
     """
     study = load_study(study)
     _check_complete(study)
     rule = parse_step_rule(step)
     if isinstance(design, os.PathLike):
         design = read_matrix(Path(design), list(study.parameters))
-    plan = make_design(design, len(study.parameters), resolution=resolution, fold=fold)
-
-    with open_model(study.model, jobs=jobs, freecad=freecad, cancel=cancel) as model:
-        source = ModelSource(study, model)
-        runner = Runner(source, source.factors, source.nominal, progress)
-        runner.reserve = CHECKS_PER_RESPONSE * len(study.responses)
-        experiment = run_experiment(runner, plan, rule)
-        checks = check_transfers(runner, experiment.transfers)
-
-    warnings = [*model_notices(model), *run_notices(runner)]
-    responses = {}
-    for requirement, nominal, transfer, check in zip(
-        source.requirements, source.nominal.values or (), experiment.transfers, checks, strict=True
-    ):
-        responses[requirement.name] = judge(requirement, source.factors, nominal, transfer, check)
-        warnings += response_notices(requirement, runner, transfer, check)
+    recipe = _recipe(design, len(study.parameters), resolution, fold)
     automatic = isinstance(design, str) and design == "auto" and resolution is None
+    with open_model(
+        study.model, jobs=jobs, freecad=freecad, timeout=timeout, cancel=cancel
+    ) as model:
+        source = ModelSource(study, model)
+        if not isinstance(design, str) and len(source.factors) != len(study.parameters):
+            raise InputError("a design matrix has no columns for independent uses. Name a design.")
+        source.start()
+        return _analyze(study, model, source, recipe, rule, progress, automatic=automatic)
+
+
+def _recipe(design: str | ArrayLike, factors: int, resolution: int | None, fold: bool) -> Recipe:
+    """Check the design at once, and return a way to make it for any of the factors."""
+    whole = make_design(design, factors, resolution=resolution, fold=fold)
+
+    def for_columns(columns: list[int]) -> Design:
+        if isinstance(design, str):
+            return make_design(design, len(columns), resolution=resolution, fold=fold)
+        return replace(whole, levels=whole.levels[:, columns])
+
+    return for_columns
+
+
+def _analyze(
+    study: Study,
+    model: OpenModel,
+    source: ModelSource,
+    recipe: Recipe,
+    rule: StepRule,
+    progress: Progress | None,
+    *,
+    automatic: bool,
+) -> Result:
+    factors, plans = source.factors, source.plan.measures
+    owners = [index for index, bound in enumerate(source.parameters) for _ in bound.factors]
+    reached = np.array([[plan.reached[owner] for owner in owners] for plan in plans])
+    treatments: list[Treatment] = [
+        _treatment(source, owner) if reached[:, column].any() else "unreached"
+        for column, owner in enumerate(owners)
+    ]
+    is_held = np.array([source.parameters[owner].cell.nature in _DISCRETE for owner in owners])
+    centre = tuple(f.nominal if held else f.mean for f, held in zip(factors, is_held, strict=True))
+
+    runner = Runner(source, factors, centre, progress)
+    runner.reserve = count_checks(len(plans))
+    varied = [column for column, treatment in enumerate(treatments) if treatment == "design"]
+    experiment = run_experiment(runner, recipe, rule, varied)
+    transfers = [
+        make_transfer(experiment, index, float(value), reached[index])
+        for index, value in enumerate(runner.at_centre)
+    ]
+    checks = check_transfers(runner, transfers, ~is_held)
+
+    warnings = [
+        *notices.file_notices(model, source),
+        *notices.parameter_notices(study, source),
+        *notices.freedom_notices(source, runner, checks),
+    ]
+    responses = {}
+    is_count = np.array([treatment == "count" for treatment in treatments])
+    for index, requirement in enumerate(source.requirements):
+        name, transfer, check = requirement.name, transfers[index], checks[index]
+        warnings += response_notices(runner, index, requirement, transfer, check)
+        warnings += notices.measure_notices(source, runner, index)
+        barred = any(w.response == name and w.code in notices.DISQUALIFYING for w in warnings)
+        responses[name] = judge(
+            requirement,
+            factors,
+            source.nominal[index].value or 0.0,
+            replace(transfer, unknown=transfer.unknown | (is_count & reached[index])),
+            check,
+            steps=experiment.steps,
+            trusted=check.passed and not barred,
+        )
     return Result(
         model=model.name,
         freecad=model.pool.version,
         rebuilds=runner.rebuilds,
-        design=DesignResult(
-            plan.name,
-            plan.title,
-            len(plan.levels),
-            plan.resolution,
-            plan.folded,
-            automatic,
-            str(rule),
-        ),
+        design=design_result(experiment, rule, automatic=automatic),
         warnings=tuple(warnings),
-        parameters={
-            factor.name: _parameter_result(factor, float(size))
-            for factor, size in zip(source.factors, experiment.steps, strict=True)
-        },
+        parameters=parameter_results(runner, experiment, treatments),
         responses=responses,
-        runs=tuple(_run_result(run, study, runner, experiment) for run in runner.runs),
+        runs=run_results(runner, experiment, list(study.responses)),
     )
+
+
+def _treatment(source: ModelSource, owner: int) -> Treatment:
+    nature = source.parameters[owner].cell.nature
+    # A response may read a threshold itself, and not only through its branches.
+    if nature == Nature.THRESHOLD and any(plan.read[owner] for plan in source.plan.measures):
+        return "design"
+    return _NOT_VARIED.get(nature, "design")
 
 
 def _check_complete(study: Study) -> None:
@@ -124,30 +195,3 @@ def _check_complete(study: Study) -> None:
                 require_file(study.model)
             elif not is_document(study.model):
                 raise InputError("it must be a path or an open FreeCAD document.")
-
-
-def _parameter_result(factor: Factor, step: float) -> ParameterResult:
-    return ParameterResult(
-        cell=factor.cell,
-        unit=factor.unit,
-        nominal=factor.nominal,
-        upper=factor.upper,
-        lower=factor.lower,
-        mean=factor.mean,
-        tolerance=factor.half_width,
-        sigma=factor.sigma,
-        assumed=factor.assumed,
-        step=step,
-    )
-
-
-def _run_result(run: Run, study: Study, runner: Runner, experiment: Experiment) -> RunResult:
-    levels = ((np.array(run.point) - runner.centre) / experiment.steps).round(5) + 0.0
-    values, failure = run.outcome.values, run.outcome.failure
-    return RunResult(
-        role=str(run.role),
-        levels=tuple(levels.tolist()),
-        parameters=dict(zip(study.parameters, run.point, strict=True)),
-        responses=None if values is None else dict(zip(study.responses, values, strict=True)),
-        failure=None if failure is None else str(failure),
-    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analysis.conformance import Conformance, conformance
 from ..analysis.transmission import transmit
+from ..experiment.arrays import Array
 from ..experiment.checking import Check
 from ..experiment.transfer import Transfer
 from ..study.resolved import Factor, Requirement
@@ -23,18 +24,29 @@ def judge(
     nominal: float,
     transfer: Transfer,
     check: Check,
+    *,
+    steps: Array,
+    trusted: bool,
 ) -> ResponseResult:
     """Transmit the factors' tolerances to a response, and hold it against its limits."""
-    half_widths = np.array([factor.half_width for factor in factors])
-    spread = transmit(transfer.slopes, half_widths, np.array([f.sigma for f in factors]))
-    mean, unit = transfer.centre, requirement.unit
+    spread = transmit(
+        transfer.slopes,
+        np.array([factor.half_width for factor in factors]),
+        np.array([factor.sigma for factor in factors]),
+        np.array([factor.stacked.get(requirement.name, 1) for factor in factors], dtype=float),
+    )
+    mean, unit, fit = transfer.centre, requirement.unit, transfer.fit
     standing = conformance(mean, spread.sigma, requirement.lower, requirement.upper)
     units = {factor.name: factor.unit for factor in factors}
-    errors = transfer.errors
+    errors, effects = transfer.errors, 2 * transfer.slopes * steps
+
+    def known(numbers: Array, i: int) -> float | None:
+        return None if transfer.unknown[i] else float(numbers[i])
+
     return ResponseResult(
-        verdict=_verdict(standing, requirement.cpk) if check.trusted else "not trusted",
-        trusted=check.trusted,
-        expression=requirement.expression,
+        verdict=_verdict(standing, requirement.cpk) if trusted else "not trusted",
+        trusted=trusted,
+        measure=requirement.measure,
         unit=unit,
         nominal=nominal,
         mean=mean,
@@ -51,17 +63,17 @@ def judge(
         reject_below=standing.below,
         reject_above=standing.above,
         mismatch=check.mismatch,
-        intercept=transfer.fit.intercept,
+        intercept=fit.intercept if fit else None,
         parameters={
             factor.name: Sensitivity(
-                slope=float(transfer.slopes[i]),
+                slope=known(transfer.slopes, i),
                 unit=per(unit, factor.unit),
-                slope_error=float(errors[i]),
-                noise_error=float(transfer.noise_errors[i]),
-                truncation_error=float(transfer.truncation_errors[i]),
+                slope_error=known(errors, i),
+                noise_error=known(transfer.noise_errors, i),
+                truncation_error=known(transfer.truncation_errors, i),
                 contribution=float(spread.contributions[i]),
                 worst_case_contribution=float(spread.worst_case_contributions[i]),
-                effect=float(transfer.fit.effects[i]),
+                effect=known(effects, i),
             )
             for i, factor in enumerate(factors)
         },
@@ -72,10 +84,10 @@ def judge(
                 per(unit, *(units[name] for name in term.parameters)),
                 term.effect,
             )
-            for term in transfer.fit.interactions
+            for term in (fit.interactions if fit else ())
         ),
-        dummy_effects=tuple(transfer.fit.dummy_effects.tolist()),
-        anova=transfer.fit.anova,
+        dummy_effects=tuple(map(float, fit.dummy_effects if fit else ())),
+        anova=fit.anova if fit else None,
     )
 
 

@@ -1,88 +1,155 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The warnings of an analysis. docs/results.md lists their codes."""
+"""Warnings about the model and the study. docs/warnings.md lists their codes."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-
-from ..errors import shortlist
-from ..experiment.checking import ALLOWED_MISS, Check
+from ..cad.catalogue import Nature
+from ..cad.messages import Place
+from ..errors import InputError, shortlist
+from ..experiment.checking import Check
 from ..experiment.runner import Runner
-from ..experiment.transfer import Transfer
-from ..sources.model import OpenModel
-from ..study.resolved import Requirement
+from ..sources.binding import Bound, factor_for
+from ..sources.model import ModelSource
+from ..sources.session import OpenModel
+from ..study.declarations import Study
 from .results import Notice
 
+#: A response with one of these warnings is not trusted, whatever its check says.
+DISQUALIFYING = ("free-to-move", "touching", "bound-box", "no-slope")
 
-def model_notices(model: OpenModel) -> Iterator[Notice]:
-    """Warn about the files."""
-    saved_by = model.snapshot.saved_by
-    if saved_by > tuple(int(part) for part in model.pool.version.split(".")[:2]):
+# A saved value is out of date if the rebuilt one differs by more than this share.
+_STALE = 1e-5
+
+# A response is free if a push of 0.05 mm moves it by this share of what its check may miss.
+_FREE = 1e-3
+_MOST_SEPARATE_PUSHES = 8
+
+
+def file_notices(model: OpenModel, source: ModelSource) -> Iterator[Notice]:
+    """Warn about the files, and about objects that failed where no response needs them."""
+    saved_by, version = model.snapshot.saved_by, model.pool.version
+    if saved_by > tuple(int(part) for part in version.split(".")[:2]):
         yield Notice(
             "newer-file",
             f"{model.name} was saved by FreeCAD {saved_by[0]}.{saved_by[1]} and rebuilt by "
-            f"{model.pool.version}, where a sketch on a face may stop following it without an "
-            "error. Analyse it with the newer FreeCAD.",
+            f"{version}, where a sketch on a face may stop following it without an error. "
+            "Analyse it with the newer FreeCAD if you can.",
         )
-    if missing := [str(path) for path in model.snapshot.missing]:
-        yield Notice(
-            "missing-link",
-            f"{model.name} links to files that are missing: {shortlist(missing)}. "
-            "Restore them if a response depends on their parts.",
-        )
+    if gaps := model.gaps():
+        yield Notice("incomplete-model", f"Parts of {model.name} are missing.{gaps}")
+    if broken := [str(failure) for failure in source.first.bystanders]:
+        yield Notice("broken-object", f"No response needs it, but {shortlist(broken, 2)}.")
 
 
-def run_notices(runner: Runner) -> Iterator[Notice]:
-    """Warn about runs that failed, or in which a measured shape changed its make-up."""
-    runs = runner.runs
-    if failed := [run for run in runs if run.outcome.failure]:
-        yield Notice(
-            "failed-run",
-            "The model cannot be built everywhere within its tolerances. At "
-            f"{runner.describe(failed[0].point)}, {failed[0].outcome.failure}. "
-            "Tighten the tolerances or move the nominals.",
-        )
-    usual = runner.nominal.topology
-    for label in usual:
-        built = (run for run in runs if not run.outcome.failure)
-        if odd := next((r for r in built if r.outcome.topology.get(label) != usual[label]), None):
+def parameter_notices(study: Study, source: ModelSource) -> Iterator[Notice]:
+    """Warn about parameters that are not varied as the user may expect."""
+    for index, bound in enumerate(source.parameters):
+        name, cell = bound.name, bound.cell
+        if cell.nature in (Nature.COUNT, Nature.SELECTOR):
+            what = "a count" if cell.nature == Nature.COUNT else "a choice between variants"
+            message = f"{name} is {what}, so it was not varied. Take it out of the study."
+            yield Notice(str(cell.nature), message, name)
+            continue
+        if ignored := [path for path in cell.drives if path in source.first.excused]:
             yield Notice(
-                "topology",
-                f"{label} gains or loses faces or edges at {runner.describe(odd.point)}. "
-                "Check that a face or edge named in an expression is still the one you mean.",
+                "ignored-binding",
+                f"FreeCAD does not apply {name} to {shortlist(ignored, 3)}, though it is bound to "
+                "it. An attachment, a joint or a limit on the value overrides the expression.",
+                name,
             )
+        yield from _differing_tolerance(study, bound)
+        if study.parameters[name].independent is not None:
+            continue
+        for response, plan in zip(study.responses, source.plan.measures, strict=True):
+            if len(parts := list(plan.parts[index])) > 1:
+                yield Notice(
+                    "shared-cell",
+                    f"{name} reaches {response} through {len(parts)} parts "
+                    f"({shortlist(parts, 4)}), all with one error. If they are made apart, set "
+                    f"independent = true for {name}; if not, independent = false.",
+                    name,
+                    response,
+                )
+                break
 
 
-def response_notices(
-    requirement: Requirement, runner: Runner, transfer: Transfer, check: Check
-) -> Iterator[Notice]:
-    """Warn about one response."""
-    name, unit = requirement.name, f" {requirement.unit}".rstrip()
-    doubts = transfer.errors * np.array([factor.half_width for factor in runner.factors])
-    if not check.moves:
+def _differing_tolerance(study: Study, bound: Bound) -> Iterator[Notice]:
+    if (written := bound.cell.tolerance) is None:
+        return
+    used, declared = bound.factors[0], study.parameters[bound.name]
+    try:
+        own = factor_for(bound.name, replace(declared, tolerance=None), bound.cell)
+    except InputError:
+        return
+    if not (math.isclose(own.upper, used.upper) and math.isclose(own.lower, used.lower)):
         yield Notice(
-            "no-effect",
-            f"{name} is the same in every run: no parameter reaches {requirement.expression}. "
-            "Check the expression, and that the geometry is bound to the cells.",
-            response=name,
+            "tolerance-differs",
+            f"The study gives {bound.name} {declared.tolerance}, and {written.place} says "
+            f"{written.text}. The study's was used; leave it out to use the model's.",
+            bound.name,
         )
-    elif check.mismatch > check.allowed:
-        yield Notice(
-            "not-linear",
-            f"{name} is not linear across the tolerances, so its spread and rejects may be far "
-            f"off. At {runner.describe(check.worst.point)}, the rebuilt model differs from the "
-            f"prediction by {check.mismatch:.3g}{unit}; {ALLOWED_MISS * 100:g} % of the worst "
-            f"case is {check.allowed:.3g}{unit}. Look for a dead centre or a change of contact.",
-            response=name,
-        )
-    elif doubts.sum() > check.allowed:
-        worst = runner.factors[int(np.argmax(doubts))].name
-        is_noise = transfer.noise_errors.sum() * 3 > transfer.truncation_errors.sum()
-        mend = "a larger step" if is_noise else "a smaller step, or the design 'auto'"
-        yield Notice(
-            "uncertain-slopes",
-            f"The slopes of {name} leave its worst case uncertain by up to "
-            f"{doubts.sum():.3g}{unit}, most of all through {worst}. Try {mend}.",
-            parameter=worst,
-            response=name,
-        )
+
+
+def measure_notices(source: ModelSource, runner: Runner, index: int) -> Iterator[Notice]:
+    """Warn about the way in which one response is measured."""
+    requirement, plan = source.requirements[index], source.plan.measures[index]
+    name, nominal = requirement.name, source.nominal[index].value
+    if plan.saved is not None and nominal is not None:
+        saved = plan.saved / requirement.scale.size
+        if not math.isclose(saved, nominal, rel_tol=_STALE, abs_tol=1e-6):
+            yield Notice(
+                "stale",
+                f"{name} is {saved:.8g} in the saved model, and {nominal:.8g} {requirement.unit} "
+                "once rebuilt, which is what was analysed. Recompute the model in FreeCAD, and "
+                "check that it is still what you meant.",
+                response=name,
+            )
+    remarks = [*plan.remarks, *(r for run in runner.runs for r in run.outcome[index].remarks)]
+    for code, text in {remark.code: remark.text for remark in reversed(remarks)}.items():
+        yield Notice(code, _REMARKS[code].format(name=name, text=text), response=name)
+
+
+_REMARKS = {
+    "touching": "The two sides of {name} touch or overlap within the tolerances, where a distance "
+    "stays at zero. Measure their clearance instead, which is negative for interference.",
+    "bound-box": "{name} reads {text}. A BoundBox only encloses a shape, and may be much larger. "
+    'Use size = "Object" with along = "x", or a coordinate.',
+    "renumbered": "FreeCAD renumbered the geometry of {name} ({text}). It was recognised by its "
+    "shape and place, and measured there.",
+}
+
+
+def freedom_notices(source: ModelSource, runner: Runner, checks: list[Check]) -> Iterator[Notice]:
+    """Push loose sketches and assemblies about, and warn about each response that moves."""
+    loose = tuple(dict.fromkeys(place for plan in source.plan.measures for place in plan.loose))
+
+    def moved_by(groups: list[tuple[Place, ...]]) -> list[list[bool]]:
+        return [
+            [
+                seen.value is None
+                or abs(seen.value - (usual.value or 0.0)) > _FREE * check.allowed + 1e-7
+                for seen, usual, check in zip(outcome, source.nominal, checks, strict=True)
+            ]
+            for outcome in source.nudged(groups, runner.counter(len(groups)))
+        ]
+
+    if not loose or not any(together := moved_by([loose])[0]):
+        return
+    is_few = 1 < len(loose) <= _MOST_SEPARATE_PUSHES
+    singly = (
+        dict(zip(loose, moved_by([(place,) for place in loose]), strict=True)) if is_few else {}
+    )
+    for index, (requirement, plan) in enumerate(
+        zip(source.requirements, source.plan.measures, strict=True)
+    ):
+        if together[index] and plan.loose:
+            causes = [place for place in plan.loose if is_few and singly[place][index]]
+            names = shortlist([name for _, name in causes or plan.loose], 4)
+            yield Notice(
+                "free-to-move",
+                f"{requirement.name} is free to move, because {names} is not fully constrained. "
+                "Its slopes are the solver's choice. Add the constraint or joint that holds it.",
+                response=requirement.name,
+            )

@@ -14,11 +14,15 @@ if TYPE_CHECKING:
     from ..experiment.anova import Anova
 
 Verdict = Literal["pass", "fail", "not trusted", "no limits"]
+Treatment = Literal["design", "alone", "unreached", "count", "selector", "threshold"]
 
 
 @dataclass(frozen=True)
 class ParameterResult:
-    """A parameter as analysed. `tolerance` is a half-width, `upper` and `lower` deviations."""
+    """A parameter as analysed. `tolerance` is a half-width, `upper` and `lower` deviations.
+
+    `treatment` says whether it was in the design, was moved alone, or why it was not moved.
+    """
 
     cell: str
     unit: str
@@ -29,7 +33,9 @@ class ParameterResult:
     tolerance: float
     sigma: float
     assumed: bool
-    step: float
+    tolerance_from: str
+    treatment: Treatment
+    step: float | None
 
 
 @dataclass(frozen=True)
@@ -40,14 +46,14 @@ class Sensitivity:
     `contribution` is the share of the variance. `effect` is the change over two steps.
     """
 
-    slope: float
+    slope: float | None
     unit: str
-    slope_error: float
-    noise_error: float
-    truncation_error: float
+    slope_error: float | None
+    noise_error: float | None
+    truncation_error: float | None
     contribution: float
     worst_case_contribution: float
-    effect: float
+    effect: float | None
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,7 @@ class ResponseResult:
 
     verdict: Verdict
     trusted: bool
-    expression: str
+    measure: str
     unit: str
     nominal: float
     mean: float
@@ -83,16 +89,19 @@ class ResponseResult:
     reject_below: float | None
     reject_above: float | None
     mismatch: float
-    intercept: float
+    intercept: float | None
     parameters: dict[str, Sensitivity]
     interactions: tuple[InteractionResult, ...]
     dummy_effects: tuple[float, ...]
-    anova: "Anova"
+    anova: "Anova | None"
 
 
 @dataclass(frozen=True)
 class DesignResult:
-    """The design that was run. `runs` leaves out the centre run."""
+    """The design that was run. `runs` leaves out the centre run.
+
+    `notes` say where it departs from what was asked for, and why.
+    """
 
     name: str
     title: str
@@ -101,16 +110,17 @@ class DesignResult:
     folded: bool
     automatic: bool
     step: str
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class RunResult:
-    """One row of the run table. A run that failed has a `failure` and no `responses`."""
+    """One row of the run table. A response that failed is None, and `failure` says why."""
 
     role: str
     levels: tuple[float, ...]
     parameters: dict[str, float]
-    responses: dict[str, float] | None
+    responses: dict[str, float | None]
     failure: str | None
 
 

@@ -37,7 +37,12 @@ def test_a_path_is_one_token(text, document, names):
         ("x ^ 2", Use.UNKNOWN),
         ("x * 5 mm", Use.UNKNOWN),
         ("sqrt(x)", Use.UNKNOWN),
-        ("x > 1 ? y : z", Use.UNKNOWN),
+        ("x > 1 ? y : z", Use.THRESHOLD),
+        ("y + (1 <= abs(x) * 2 ? y : z)", Use.THRESHOLD),
+        ("y < 1 ? y : x == 2 ? y : z", Use.CHOICE),
+        ("x ? y : z", Use.CHOICE),
+        ("y < 1 ? x : z == 2 ? y : z", Use.SAME),
+        ("x + (y < 1 ? y : z)", Use.SAME),
     ],
 )
 def test_what_a_use_shows_about_a_bare_number(text, use):

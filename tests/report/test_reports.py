@@ -77,16 +77,21 @@ def test_a_plain_terminal_gets_ascii(result):
     assert b"90.0000 +/- 0.0338 deg (3 sigma)" in stream.buffer.getvalue()
 
 
-def test_the_progress_bar_gives_the_time_left_and_clears_itself(monkeypatch):
+def test_the_progress_bar_gives_the_time_left_and_clears_itself():
     class Terminal(io.StringIO):
         def isatty(self):
             return True
 
-    clock = iter([0, 10])
-    monkeypatch.setattr("freecad_tol.cli.terminal.time.monotonic", lambda: next(clock, 99))
     with ProgressBar(screen := Terminal()) as progress:
-        progress(1, 9)
-        progress(3, 9)
+        progress(3, 9, 30.2)
     *_, line, blank, _ = screen.getvalue().split("\r")
     assert line.endswith("3/9, 30 s left")
     assert blank == " " * len(line)
+
+
+def test_a_pipe_gets_one_estimate_for_a_long_job_and_nothing_else():
+    with ProgressBar(pipe := io.StringIO()) as progress:
+        progress(1, 9, 30)
+        progress(1, 90, 1200)
+        progress(2, 90, 1100)
+    assert pipe.getvalue() == "About 90 rebuilds, which will take about 20 min. Ctrl-C stops.\n"

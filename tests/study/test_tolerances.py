@@ -48,7 +48,7 @@ def factor(tolerance, reading=TWENTY_MM, **keys):
 def test_reads_tolerances(typed, upper, lower):
     found = factor(typed)
     assert (found.upper, found.lower) == pytest.approx((upper, lower))
-    assert found.assumed == ("assumed" in str(typed))
+    assert (found.tolerance_from == "assumed") == ("assumed" in str(typed))
 
 
 @pytest.mark.parametrize(

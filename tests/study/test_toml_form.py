@@ -74,7 +74,7 @@ def test_writes_the_model_relative_to_the_study(tmp_path):
             "wall: unknown key 'tolerence'. Did you mean 'tolerance'",
         ),
         ("[responses.", "[response.", "unknown key 'response'. Did you mean 'responses'"),
-        ("tolerance = 0.05", "", "parameters.wall: the key 'tolerance' is missing"),
+        ('expression = "Sketch.Constraints.theta"', "", "responses.angle: it measures nothing"),
         ("tolerance = 0.05", "tolerance = 0,05", "in quotes"),
         (
             "tolerance = 0.05",

@@ -159,9 +159,9 @@ def test_a_corner_that_cannot_be_built_is_recorded_and_never_measured(model):
     assert failed
     for run in result.runs:
         a, b, c = run.parameters.values()
-        assert (run in failed) == (c > a + b) == (run.responses is None)
+        assert (run in failed) == (c > a + b) == (run.responses["y"] is None)
     assert (result["y"].verdict, result.passed) == ("not trusted", False)
-    assert "failed-run" in codes_of(result)
+    assert "unbuildable" in codes_of(result)
 
 
 def test_a_response_that_nothing_reaches_is_not_a_pass(stack):
@@ -172,9 +172,9 @@ def test_a_response_that_nothing_reaches_is_not_a_pass(stack):
 def test_progress_and_cancel():
     calls = []
     result = tol.analyze(BRACKET, progress=lambda *call: calls.append(call))
-    assert calls[-1] == (result.rebuilds, result.rebuilds)
-    assert [done for done, _ in calls] == sorted(done for done, _ in calls)
-    assert all(done <= total for done, total in calls)
+    assert calls[-1] == (result.rebuilds, result.rebuilds, 0)
+    assert [done for done, *_ in calls] == sorted(done for done, *_ in calls)
+    assert all(done <= total for done, total, _ in calls)
     calls.clear()
     with pytest.raises(tol.CancelledError):
         tol.analyze(

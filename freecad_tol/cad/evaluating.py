@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Evaluating a FreeCAD expression, and saying what is wrong with one. Runs in a worker."""
+
+from typing import Any
+
+from ..errors import suggest
+from ..study.scales import Doubt, Reading
+from ..study.units import AREA, LENGTH, VOLUME, Dimension
+from . import sheets
+from .documents import MeasureError, all_documents, find_document, find_object, reason_of
+from .expressions import Token, tokenize
+
+_CONTEXT = "ToleranceContext"
+
+# Shapes give bare numbers. These are the attributes whose meaning is beyond doubt.
+_SHAPE_ATTRIBUTES: dict[str, Dimension] = {
+    "Volume": VOLUME,
+    "Area": AREA,
+    **dict.fromkeys(("Length", "Radius", "MajorRadius", "MinorRadius", "X", "Y", "Z"), LENGTH),
+    **{axis + end: LENGTH for axis in "XYZ" for end in ("Min", "Max", "Length")},
+}
+_SHAPE_POINTS = ("Point", "Center", "CenterOfMass", "CenterOfGravity", "Location", "Position")
+
+
+def evaluate(main: Any, expression: str) -> Reading:
+    """Evaluate a FreeCAD expression."""
+    # An object of our own, so that a lone name cannot pick up some other object's property.
+    context = main.getObject(_CONTEXT) or main.addObject("App::DocumentObjectGroup", _CONTEXT)
+    tokens = tokenize(expression)
+    try:
+        value = context.evalExpression(expression)
+    except Exception as error:
+        hints = (_hint(token, main) for token in tokens if token.kind == "path")
+        mend = next(filter(None, hints), "Try it in FreeCAD's expression editor.")
+        raise MeasureError(
+            f"FreeCAD cannot evaluate '{expression}' ({reason_of(error)}). {mend}"
+        ) from None
+    if (number := sheets.as_number(value)) is None:
+        raise MeasureError(
+            f"'{expression}' gives {repr(value)[:60]}, which is not a finite number. "
+            "Name a single length, angle or other value."
+        )
+    if number[1] is None and any(_is_shape_path(token) for token in tokens):
+        dimension = _shape_dimension(tokens[0].names) if len(tokens) == 1 else None
+        return Reading(number[0], dimension, doubt=Doubt.RADIANS)
+    return Reading(*number)
+
+
+def _is_shape_path(token: Token) -> bool:
+    return not {"Shape", "_shape", "Geometry"}.isdisjoint(token.names[1:])
+
+
+def _shape_dimension(names: tuple[str, ...]) -> Dimension | None:
+    if names[-1] in ("x", "y", "z") and names[-2] in _SHAPE_POINTS:
+        return LENGTH
+    if names[-2] in ("Axis", "Direction"):  # A unit vector has a Length too.
+        return None
+    return _SHAPE_ATTRIBUTES.get(names[-1])
+
+
+def _hint(token: Token, main: Any) -> str:
+    """Say what is wrong with one path of an expression, if anything is seen to be."""
+    names, document = token.names, find_document(token, main)
+    if document is None:
+        known = [doc.Name for doc in all_documents(main)]
+        return (
+            f"The model links to no document '{token.document}'. {suggest(token.document, known)}"
+        )
+    if len(names) == 1:
+        owners = [obj for obj in document.Objects if names[0] in _aliases(obj)]
+        return f"Name its sheet too: '{owners[0].Name}.{names[0]}'." if owners else ""
+    if (obj := find_object(token, main)) is None:
+        known = [n for o in document.Objects if o.Name != _CONTEXT for n in (o.Name, o.Label)]
+        return f"There is no object '{names[0]}'. {suggest(names[0], known)}"
+    if not hasattr(obj, names[1]) and not names[1].startswith("_"):
+        known = _aliases(obj) or obj.PropertiesList
+        return f"{names[0]} has no '{names[1]}'. {suggest(names[1], known)}"
+    if names[1] == "Constraints" and len(names) > 2:
+        known = [constraint.Name for constraint in obj.Constraints if constraint.Name]
+        if names[2] not in known:
+            return f"{names[0]} has no constraint '{names[2]}'. {suggest(names[2], known)}"
+    return ""
+
+
+def _aliases(obj: Any) -> list[str]:
+    return [e.alias for e in sheets.entries(obj) if e.alias] if sheets.is_sheet(obj) else []

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Telling a sound rebuild from one that only looks it. Runs in a worker.
+
+A failed recompute raises nothing and leaves the last good shape in place, and objects further
+down may even look up to date. So every object that a response needs is asked.
+"""
+
+import math
+from typing import Any
+
+from . import sheets
+from .documents import name_of, one_line, title_of, upstream
+from .expressions import tokenize
+from .messages import Failure
+from .slots import bindings_of, bound_value, is_integer
+from .structure import is_container
+
+
+def first_failure(objects: list[Any], main: Any) -> Failure | None:
+    """Return the failure at the root of whatever is wrong with `objects`."""
+    if unsound := [obj for obj in objects if {"Invalid", "Touched"} & set(obj.State)]:
+        behind = upstream(unsound)
+        causes = [obj for obj in behind if "Invalid" in obj.State] or unsound
+        root = min(causes, key=lambda obj: (len(upstream([obj])), obj.FullName))
+        return Failure(title_of(root, main), _complaint(root))
+    for obj in objects:
+        if _has_lost_its_code(obj):
+            return Failure(
+                title_of(obj, main),
+                "the add-on that made it is not installed, so it cannot rebuild",
+            )
+    return None
+
+
+def invalid_objects(objects: list[Any], main: Any) -> list[Failure]:
+    """List the objects that FreeCAD marks as failed."""
+    return [Failure(title_of(o, main), _complaint(o)) for o in objects if "Invalid" in o.State]
+
+
+def lagging(objects: list[Any], main: Any) -> dict[str, Any]:
+    """Map each bound property that differs from its expression to its object."""
+    return {
+        f"{name_of(obj, main)}.{path}": obj
+        for obj in objects
+        for path, expression in bindings_of(obj)
+        if _differs(obj, path, expression)
+    }
+
+
+def _differs(obj: Any, path: str, expression: str) -> bool:
+    if all(token.is_unit or token.kind != "path" for token in tokenize(expression)):
+        return False  # A constant cannot lag.
+    try:
+        wanted = sheets.as_number(obj.evalExpression(expression))
+    except Exception:
+        return True
+    held = sheets.as_number(bound_value(obj, path))
+    if wanted is None or held is None or is_integer(obj, path):
+        return False
+    if ".Rotation." in path:
+        # A rotation reads back within one turn, maybe about the opposite axis, or by other angles.
+        turned = (math.remainder(wanted[0] + sign * held[0], 360) for sign in (1, -1))
+        return path.endswith(".Angle") and min(map(abs, turned)) > 1e-5
+    return not math.isclose(held[0], wanted[0], rel_tol=1e-9, abs_tol=1e-7)
+
+
+def _has_lost_its_code(obj: Any) -> bool:
+    is_scripted = "Proxy" in obj.PropertiesList and obj.Proxy is None
+    makes_a_shape = "Shape" in obj.PropertiesList and not is_container(obj)
+    return is_scripted and makes_a_shape and bool(obj.OutList)
+
+
+def _complaint(obj: Any) -> str:
+    if "Invalid" not in obj.State:
+        if any(obj in other.OutList for other in upstream(obj.OutList)):
+            return (
+                "it depends on itself, so it is never up to date. "
+                "Move cells that read the geometry to a second spreadsheet"
+            )
+        return "it is still out of date after a recompute"
+    cell_error = sheets.first_error(obj) if sheets.is_sheet(obj) else ""
+    return one_line(cell_error or obj.getStatusString())

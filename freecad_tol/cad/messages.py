@@ -1,0 +1,180 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What the caller and a worker say to each other: dataclasses that travel as JSON."""
+
+import dataclasses
+import enum
+import functools
+import types
+import typing
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ..study.measures import Measure
+from ..study.scales import Reading
+from ..study.units import Dimension
+
+_Message = TypeVar("_Message")
+
+#: An object's file, relative to the main model's folder, and its name.
+Place = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Input:
+    """A cell to vary. `split` is '', or 'parts' or 'features' if each use varies on its own."""
+
+    name: str
+    place: Place
+    address: str
+    dimension: Dimension | None
+    split: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model file with the cells and measures of a study."""
+
+    path: str
+    inputs: tuple[Input, ...]
+    measures: tuple[Measure, ...]
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something that a worker noticed. `code` is that of the warning it leads to."""
+
+    code: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """What a face, edge or vertex looks like in its object's own frame."""
+
+    path: str
+    element: str
+    surface: str
+    centre: tuple[float, ...]
+    normal: tuple[float, ...]
+    size: float
+    siblings: int
+
+
+@dataclass(frozen=True)
+class MeasurePlan:
+    """What one measure depends on, from the model as it was saved.
+
+    Attributes
+    ----------
+    needs, containers
+        The objects that must be sound, and those that only place them.
+    shapes
+        The objects whose topology matters.
+    reached, read, parts
+        For each input: whether it can change the measure, whether it does so with no object in
+        between, and through which bodies and Links.
+    loose
+        Sketches and assemblies that may leave the measure free to move.
+    error
+        Why it cannot be measured at all, or nothing.
+    """
+
+    needs: tuple[Place, ...] = ()
+    containers: tuple[Place, ...] = ()
+    shapes: tuple[Place, ...] = ()
+    reached: tuple[bool, ...] = ()
+    read: tuple[bool, ...] = ()
+    parts: tuple[tuple[str, ...], ...] = ()
+    loose: tuple[Place, ...] = ()
+    saved: float | None = None
+    fingerprints: tuple[Fingerprint, ...] = ()
+    remarks: tuple[Remark, ...] = ()
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A plan for each measure, and for each input that is split, the names of its uses."""
+
+    measures: tuple[MeasurePlan, ...]
+    uses: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Rebuild:
+    """One run.
+
+    Attributes
+    ----------
+    values
+        For each input: nothing to leave it, a value, or a value for each of its uses.
+    whole
+        Recompute everything, and not only what the measures need.
+    excused
+        Bindings that FreeCAD does not apply even at nominal. None in the run that finds them.
+    nudge
+        Sketches and assemblies to push about, as far as their constraints allow.
+    """
+
+    job: Job
+    plan: Plan
+    values: tuple[tuple[float, ...], ...]
+    whole: bool = False
+    excused: tuple[str, ...] | None = None
+    nudge: tuple[Place, ...] = ()
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The object that failed, and FreeCAD's reason. `object` is empty if only measuring did."""
+
+    object: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.object} failed: {self.reason}" if self.object else self.reason
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One measure in one run. `topology` counts the elements of the shapes that it reads."""
+
+    reading: Reading | None = None
+    failure: Failure | None = None
+    topology: tuple[int, ...] = ()
+    fingerprints: tuple[Fingerprint, ...] = ()
+    remarks: tuple[Remark, ...] = ()
+
+
+@dataclass(frozen=True)
+class Rebuilt:
+    """The answer to a `Rebuild`. The last two are filled in by the run at nominal."""
+
+    measured: tuple[Measured, ...]
+    seconds: float = 0.0
+    excused: tuple[str, ...] = ()
+    bystanders: tuple[Failure, ...] = ()
+
+
+def decode(kind: type[_Message], data: Any) -> _Message:
+    """Undo `dataclasses.asdict` and a passage through JSON."""
+    return typing.cast(_Message, _decoded(kind, data))
+
+
+def _decoded(kind: Any, data: Any) -> Any:
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union) and isinstance(data, dict | list):
+        return _decoded(next(option for option in arguments if option is not str), data)
+    if isinstance(data, dict):
+        return kind(**{key: _decoded(_hints(kind)[key], value) for key, value in data.items()})
+    if isinstance(data, list):
+        assert origin in (tuple, Sequence), kind
+        return tuple(_decoded(arguments[0], item) for item in data)
+    return kind(data) if isinstance(kind, enum.EnumType) else data
+
+
+@functools.cache
+def _hints(kind: Any) -> dict[str, Any]:
+    assert dataclasses.is_dataclass(kind), kind
+    return typing.get_type_hints(kind)

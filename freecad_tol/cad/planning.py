@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Working out, once per study, what each measure depends on. Runs in a worker."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..study.measures import Measure
+from .documents import MeasureError, open_afresh, place_of
+from .expressions import tokenize
+from .freedom import is_loose
+from .graph import Graph
+from .measuring import measure
+from .messages import Job, MeasurePlan, Plan, Remark
+from .needs import Needs, needs_of, upstream_nodes
+from .sharing import Instances, separate, slot_of
+from .structure import is_assembly
+
+
+def make_plan(job: Job) -> Plan:
+    """Look at the model as it was saved."""
+    main = open_afresh(job.path)
+    graph = Graph(main)
+    plans = [_as_saved(job, own, graph) for own in job.measures]
+    if any(plan.error for plan in plans):
+        return Plan(tuple(plans), ())
+    uses: list[Any] = [{} for _ in job.inputs]
+    if any(item.split for item in job.inputs):
+        graph, uses = separate(job, main)
+    plans = [_with_needs(p, job, own, graph) for p, own in zip(plans, job.measures, strict=True)]
+    return Plan(tuple(plans), tuple(tuple(own) for own in uses))
+
+
+def _as_saved(job: Job, own: Measure, graph: Graph) -> MeasurePlan:
+    try:
+        needs = needs_of(own, graph)
+    except InputError as error:
+        return MeasurePlan(error=str(error))
+    instances = Instances(needs, graph)
+    plan = MeasurePlan(
+        parts=tuple(tuple(instances.sized_by(slot_of(item, graph))) for item in job.inputs),
+        remarks=tuple(_bound_box_remarks(own, needs)),
+    )
+    try:
+        saved = measure(graph.main, own)
+    except MeasureError:
+        return plan  # It may be measurable once it is rebuilt.
+    assert saved.reading
+    return replace(plan, saved=saved.reading.value, fingerprints=saved.fingerprints)
+
+
+def _with_needs(plan: MeasurePlan, job: Job, own: Measure, graph: Graph) -> MeasurePlan:
+    needs, main = needs_of(own, graph), graph.main
+    slots = [slot_of(item, graph) for item in job.inputs]
+    # A sketch that no parameter reaches stays as it was drawn, however loose it is.
+    loose = [
+        obj
+        for obj in needs.objects
+        if (is_assembly(obj) or obj.isDerivedFrom("Sketcher::SketchObject"))
+        and not set(slots).isdisjoint(upstream_nodes([obj], graph))
+        and is_loose(obj)
+    ]
+    shapes = [obj for obj in needs.read if own.kind == "expression" and hasattr(obj, "Shape")]
+    return replace(
+        plan,
+        needs=tuple(place_of(obj, main) for obj in needs.objects),
+        containers=tuple(place_of(obj, main) for obj in needs.containers),
+        shapes=tuple(place_of(obj, main) for obj in dict.fromkeys(shapes)),
+        reached=tuple(slot in needs.slots for slot in slots),
+        read=tuple(slot in needs.read_slots for slot in slots),
+        loose=tuple(place_of(obj, main) for obj in loose),
+    )
+
+
+def _bound_box_remarks(own: Measure, needs: Needs) -> Iterator[Remark]:
+    """Point out a BoundBox, which only encloses a curved shape and changes when it is meshed."""
+    texts = [*own.targets, *(slot.content for slot in needs.read_slots)]
+    for token in (token for text in texts for token in tokenize(text)):
+        if "BoundBox" in token.names:
+            yield Remark("bound-box", token.text)

@@ -1,0 +1,177 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Getting sound slopes from a design, though some parameters sit on a cliff.
+
+In a design every run moves every factor, so one that breaks the model, makes it jump or puts a
+kink in it would spoil all slopes. Such factors are found, confirmed on their own, and taken
+out; the others get a design without them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .arrays import Array, is_two_level
+from .block import Block, Spoilt, run_block, spread
+from .designs import Design, folded, make_design
+from .runner import Role, Runner
+from .sides import Alone, along_axes, measure_alone
+from .steps import StepRule, choose_steps, shrunk
+
+#: Gives the design for some of the factors, by their numbers.
+Recipe = Callable[[list[int]], Design]
+
+# The share of a slope that truncation may reach: with the mirror image of each run, and without.
+_GOOD_ENOUGH = 1e-4
+_GOOD_ENOUGH_UNFOLDED = 1e-3
+
+# Steps are cut tenfold at most this often.
+_MOST_CUTS = 2
+
+# A factor is looked at more closely if its two sides differ by this share of the largest effect.
+_LOPSIDED = 1e-3
+
+
+@dataclass(eq=False)
+class Experiment:
+    """The design for the ordinary factors, and the slopes of those that were moved alone.
+
+    `block` is None if no factor was left for a design. `changes` says in words where the
+    experiment departed from what was asked for.
+    """
+
+    steps: Array
+    block: Block | None = None
+    alone: dict[int, list[Alone]] = field(default_factory=dict)
+    changes: list[str] = field(default_factory=list)
+
+
+def run_experiment(runner: Runner, recipe: Recipe, rule: StepRule, varied: list[int]) -> Experiment:
+    """Find the slopes of the `varied` factors."""
+    steps = choose_steps(runner.factors, rule)
+    if rule == "auto" and varied and not recipe(varied).is_mirrored:
+        steps = shrunk(
+            runner.factors, steps, varied
+        )  # Its error falls with the step, not its square.
+    search = _Search(runner, recipe, Experiment(steps), varied, is_automatic=rule == "auto")
+    experiment = search.run()
+    block = experiment.block
+    if block is not None:
+        runner.sample(Role.DESIGN, spread(block.design.levels, block.columns, experiment.steps))
+    scales = np.array([block.scale(i) if block else 0.0 for i in range(len(runner.at_centre))])
+    culprits = [column for column in varied if column not in search.active]
+    experiment.alone = measure_alone(runner, culprits, experiment.steps, scales)
+    return experiment
+
+
+class _Search:
+    """The search for a set of factors, a design and steps that run soundly."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        recipe: Recipe,
+        experiment: Experiment,
+        varied: list[int],
+        *,
+        is_automatic: bool,
+    ) -> None:
+        self.active = list(varied)
+        self._runner, self._recipe, self._experiment = runner, recipe, experiment
+        self._is_automatic = is_automatic
+        self._cuts = 0
+        self._is_central = False
+
+    def run(self) -> Experiment:
+        """Take out culprits and cut steps until a design runs soundly, and then refine it."""
+        experiment = self._experiment
+        while self.active:
+            active = self.active
+            design = (
+                make_design("central", len(active)) if self._is_central else self._recipe(active)
+            )
+            found = run_block(self._runner, design, active, experiment.steps)
+            if isinstance(found, Block) and not (self._is_automatic and found.is_rough):
+                experiment.block = self._refined(found)
+                break
+            culprits = (
+                self._rough_ones(found) if isinstance(found, Block) else self._confirmed(found)
+            )
+            if culprits:
+                self.active = [column for column in active if column not in culprits]
+            elif isinstance(found, Block):
+                # No factor is rough on its own: it is strong curvature, noise, or a kink nearby.
+                experiment.block = self._refined(found)
+                break
+            elif self._cuts < _MOST_CUTS:
+                self._cuts += 1
+                experiment.steps = shrunk(self._runner.factors, experiment.steps, active)
+                experiment.changes.append("Steps were cut tenfold: together they broke the model.")
+            else:
+                self.active = []
+        if experiment.block and self._is_central:
+            experiment.changes.append("Spoilt runs led to moving one parameter at a time.")
+        return experiment
+
+    def _confirmed(self, runs: Spoilt) -> list[int]:
+        """Move each suspect alone, and return those that spoil a run by themselves."""
+        suspects = runs.suspects()
+        levels = np.zeros((len(suspects), len(self.active)))
+        for row, (column, sign) in enumerate(suspects):
+            levels[row, column] = sign
+        sample = self._runner.sample(
+            Role.ALONE, spread(levels, self.active, self._experiment.steps)
+        )
+        culprits = [
+            self.active[c] for (c, _), bad in zip(suspects, sample.spoilt, strict=True) if bad
+        ]
+        # By now most runs of central differences may be in hand, and a new design would cost more.
+        self._is_central |= bool(culprits) and len(suspects) > len(self.active) > 3
+        return culprits
+
+    def _rough_ones(self, block: Block) -> list[int]:
+        """Move each factor alone, and return those whose runs lie on no parabola."""
+        steps, scales = self._experiment.steps, [block.scale(i) for i in range(len(block.fits))]
+        noticeable = np.maximum(_LOPSIDED * np.array(scales), [own.floor for own in block.bounds])
+
+        def even_parts(columns: list[int], position: float) -> Array:
+            offsets = along_axes(columns, steps, np.array([-position, position]))
+            changes = self._runner.sample(Role.ALONE, offsets).changes
+            return np.asarray(changes.reshape(len(columns), 2, len(scales)).mean(axis=1))
+
+        whole = dict(zip(self.active, even_parts(self.active, 1), strict=True))
+        lopsided = [c for c, even in whole.items() if not np.all(np.abs(even) <= noticeable)]
+        culprits = [
+            column
+            for column, half in zip(lopsided, even_parts(lopsided, 0.5), strict=True)
+            if not np.all(
+                np.abs(whole[column] - 4 * half) <= np.abs(whole[column]) / 4 + noticeable
+            )
+        ]
+        self._is_central |= bool(culprits)
+        return culprits
+
+    def _refined(self, block: Block) -> Block:
+        """Fold the design over, and cut automatic steps, for as long as that mends the slopes."""
+        if not self._is_automatic:
+            return block
+        experiment, design = self._experiment, block.design
+        if (
+            design.name != "matrix"
+            and not design.is_mirrored
+            and is_two_level(design.levels)
+            and block.is_truncated(_GOOD_ENOUGH_UNFOLDED, zeros_too=True)
+        ):
+            trial = run_block(self._runner, folded(design), block.columns, experiment.steps)
+            if isinstance(trial, Block):
+                block, design = trial, trial.design
+                experiment.changes.append("It was folded over, as interactions blurred the slopes.")
+        good_enough = _GOOD_ENOUGH if design.is_mirrored else _GOOD_ENOUGH_UNFOLDED
+        while self._cuts < _MOST_CUTS and (block.is_rough or block.is_truncated(good_enough)):
+            self._cuts += 1
+            steps = shrunk(self._runner.factors, experiment.steps, block.columns)
+            trial = run_block(self._runner, design, block.columns, steps)
+            if not isinstance(trial, Block) or trial.doubt() >= block.doubt():
+                break
+            block, experiment.steps = trial, steps
+        return block
