@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Tests run on real FreeCAD. Where there is none they fail, and do not skip."""
 
+import functools
+
 import pytest
 from hypothesis import settings
 
-from benchmarks.in_freecad import build_models
+from benchmarks.in_freecad import build_models, run_in_freecad
 from freecad_tol.cli.main import main
 
 pytest.register_assert_rewrite("tests.support")
@@ -13,20 +15,38 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(config, items):
+    """Leave out what needs VarSets or assemblies where FreeCAD has none. CI runs both versions."""
+    newer = [item for item in items if item.get_closest_marker("freecad1")]
+    if newer and run_in_freecad("answer = FreeCAD.Version()[0]") == "0":
+        config.hook.pytest_deselected(items=newer)
+        items[:] = [item for item in items if item not in newer]
+
+
+def builder(module, tmp_path_factory):
+    @functools.cache
+    def folder_for(name, _arguments):
+        return tmp_path_factory.mktemp(name)
+
+    def build(name, *arguments):
+        path = folder_for(name, repr(arguments)) / f"{name}.FCStd"
+        if not path.exists():
+            build_models(f"tests.{module}.{name}", {path: arguments})
+        return path
+
+    return build
+
+
 @pytest.fixture(scope="session")
 def model(tmp_path_factory):
     """Return the file built by a function of tests/models.py, given its name and arguments."""
-    built = {}
+    return builder("models", tmp_path_factory)
 
-    def build(name, *arguments):
-        key = repr((name, arguments))
-        if key not in built:
-            path = tmp_path_factory.mktemp(name) / f"{name}.FCStd"
-            build_models(f"tests.models.{name}", {path: arguments})
-            built[key] = path
-        return built[key]
 
-    return build
+@pytest.fixture(scope="session")
+def trap(tmp_path_factory):
+    """The same for tests/trap_models.py."""
+    return builder("trap_models", tmp_path_factory)
 
 
 @pytest.fixture

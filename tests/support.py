@@ -24,16 +24,21 @@ REFERENCE = json.loads((ROOT / "tests/data/reference_values.json").read_text())
 PACKAGES = [Path(pyDOE3.__file__).parents[1]]
 
 
-def study_of(model, parameters, response, **limits):
-    """Make a study with the one response 'y'. A parameter may be given by its tolerance."""
+def measuring(model, parameters, **responses):
+    """Make a study. A parameter may be given by its tolerance, and a response by its keys."""
     return tol.Study(
         model=model,
         parameters={
             name: given if isinstance(given, tol.Parameter) else tol.Parameter(given)
             for name, given in parameters.items()
         },
-        responses={"y": tol.Response(expression=response, **limits)},
+        responses={name: tol.Response(**keys) for name, keys in responses.items()},
     )
+
+
+def study_of(model, parameters, expression, **limits):
+    """Make a study with the one response 'y'."""
+    return measuring(model, parameters, y={"expression": expression, **limits})
 
 
 def slopes_of(response):
@@ -42,6 +47,12 @@ def slopes_of(response):
 
 def codes_of(result):
     return [warning.code for warning in result.warnings]
+
+
+def processes_in(folder):
+    """List the processes that have `folder` in their command line."""
+    listing = subprocess.run(["ps", "-eww", "-o", "pid=,args="], capture_output=True, text=True)
+    return [int(line.split()[0]) for line in listing.stdout.splitlines() if str(folder) in line]
 
 
 def freecadcmd(*arguments, **environment):

@@ -58,17 +58,14 @@ def nature_of(slot: Slot, graph: Graph) -> Nature:
         return Nature.DIMENSION
     is_whole = number[1] is None and number[0].is_integer()
     direct = _uses_as_it_is(slot, graph)
-    if is_whole and (
-        (not sheets.is_sheet(slot.owner) and is_integer(slot.owner, slot.address))
-        or any(use == Use.SAME and _takes_whole_numbers(user) for user, use in direct)
-    ):
+    is_size = any(_dimension_shown(user, use) for user, use in direct)
+    is_counted = any(use == Use.SAME and _takes_whole_numbers(user) for user, use in direct)
+    if _takes_whole_numbers(slot) or (is_whole and is_counted and not is_size):
         return Nature.COUNT
-    if is_whole and any(use == Use.CHOICE for _, use in direct):
-        return Nature.SELECTOR
+    # A value that sizes something is a dimension, even if a table is looked up by it too.
     values = graph.followers(slot, [use for use in Use if use not in _CONDITIONS])
     uses = [(user, use) for value in values for user, use in graph.users(value)]
     conditions = {use for _, use in uses if use in _CONDITIONS}
-    # A formula that nothing uses may be a result, which a response will read.
     ends = any(
         isinstance(u, Binding) and not u.is_drawing and use not in _CONDITIONS for u, use in uses
     )

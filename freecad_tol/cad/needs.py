@@ -100,6 +100,8 @@ def _inputs(node: Any, graph: Graph, into_links: bool) -> Iterator[Any]:
     reads = [found for binding in graph.bindings_in(node) for found in _read_by(binding, graph)]
     yield from reads
     understood = {found.owner.FullName for found in reads if isinstance(found, Slot)}
+    # A sheet that is merely filed in a body or Part gives it nothing.
+    understood |= {member.FullName for member in _members(node)}
     for other in node.OutList:
         is_target = is_link(node) and other is link_target(node)
         if not (is_holder(other) and other.FullName in understood) and (
@@ -109,6 +111,10 @@ def _inputs(node: Any, graph: Graph, into_links: bool) -> Iterator[Any]:
     # An assembly moves its parts, though they do not depend on it.
     if (parent := parent_of(node)) is not None and is_assembly(parent):
         yield parent
+
+
+def _members(obj: Any) -> list[Any]:
+    return list(obj.Group) if obj.hasExtension("App::GroupExtension") else []
 
 
 def _read_by(reader: Slot | Binding, graph: Graph) -> list[Any]:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """One run: open the model afresh, set values, rebuild, and measure. Runs in a worker."""
 
+import itertools
 import time
 from typing import Any
 
@@ -61,16 +62,20 @@ class _Run:
         for place in request.nudge:
             nudge(self._objects[place])
         self._settle()
-        for slot, value in written:
-            if value is not None and "Touched" not in slot.owner.State and not slot.holds(value):
-                self._blame(slot.owner, f"{slot.address} did not keep the value {value:.12g}")
+        self._unkept = [
+            None
+            if value is None or "Touched" in slot.owner.State or slot.holds(value)
+            else self._failure(slot.owner, f"{slot.address} does not take the value {value:.12g}")
+            for slot, value in written
+        ]
 
     def measure(self, own: Measure, plan: MeasurePlan) -> Measured:
         """Measure one response, unless something that it needs has failed."""
         needs = [self._objects[place] for place in plan.needs]
         involved = [None, *needs, *(self._objects[place] for place in plan.containers)]
-        troubles = (self._troubles[obj] for obj in involved if obj in self._troubles)
-        if failure := first_failure(needs, self.main) or next(troubles, None):
+        troubles = [self._troubles.get(obj) for obj in involved]
+        troubles += itertools.compress(self._unkept, plan.reached)
+        if failure := first_failure(needs, self.main) or next(filter(None, troubles), None):
             return Measured(failure=failure)
         try:
             shapes = [self._objects[place] for place in plan.shapes]
@@ -110,6 +115,9 @@ class _Run:
             found = lagging(sound, self.main)
             before, self.lagging = self.lagging, found
             behind = {name: obj for name, obj in found.items() if name not in (excused or ())}
+            if excused is None and not solvable:
+                # Some models survive only one recompute, so at nominal it needs a reason.
+                behind = {n: o for n, o in behind.items() if "hiddenref" in str(o.ExpressionEngine)}
             if not behind or found.keys() == before.keys() or len(sound) < len(self.needed):
                 break
             for obj in behind.values():
@@ -129,4 +137,7 @@ class _Run:
             self._troubles[None] = Failure(self.main.Label, reason_of(error))
 
     def _blame(self, obj: Any, reason: str) -> None:
-        self._troubles.setdefault(obj, Failure(title_of(obj, self.main), reason))
+        self._troubles.setdefault(obj, self._failure(obj, reason))
+
+    def _failure(self, obj: Any, reason: str) -> Failure:
+        return Failure(title_of(obj, self.main), reason)

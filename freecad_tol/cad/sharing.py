@@ -16,7 +16,7 @@ from .expressions import Token, substitute, tokenize
 from .graph import Binding, Graph
 from .messages import Input, Job
 from .needs import Needs, needs_of, upstream_nodes
-from .slots import Slot, is_holder, literal
+from .slots import Slot, is_holder, literal, rebind
 from .structure import is_link, is_solid, link_target, part_of
 
 #: For each use of a cell, under its name, the bindings that it is made of.
@@ -65,8 +65,7 @@ def separate(job: Job, main: Any) -> tuple[Graph, list[Uses]]:
     names: dict[str, str] = {}
     originals: list[Any] = []
     while (link := _next_shared_link(job, graph, split, names)) is not None:
-        originals.append(link_target(link))
-        _give_own_copy(link, graph, names)
+        originals += _give_own_copy(link, graph, names)
         graph = Graph(main)
     needs = [needs_of(measure, graph) for measure in job.measures]
     return graph, [
@@ -106,7 +105,7 @@ def apply_values(job: Job, graph: Graph, uses: list[Uses], values: list[tuple[fl
             token: f"({token.text} + ({literal(value - shared[token][0], dimension)}))"
             for token, (value, dimension) in own.items()
         }
-        binding.owner.setExpression(f".{binding.path}", substitute(binding.expression, offset))
+        rebind(binding.owner, binding.path, substitute(binding.expression, offset))
 
 
 def _next_shared_link(job: Job, graph: Graph, split: list[Input], names: dict[str, str]) -> Any:
@@ -123,7 +122,8 @@ def _next_shared_link(job: Job, graph: Graph, split: list[Input], names: dict[st
     return min(links, key=lambda link: (-len(links[link]), link.FullName), default=None)
 
 
-def _give_own_copy(link: Any, graph: Graph, names: dict[str, str]) -> None:
+def _give_own_copy(link: Any, graph: Graph, names: dict[str, str]) -> list[Any]:
+    """Point a Link at a copy of its part, and return the objects that were copied."""
     target = link_target(link)
     if link.ElementCount or isinstance(link.LinkedObject, tuple):
         raise InputError(
@@ -141,6 +141,7 @@ def _give_own_copy(link: Any, graph: Graph, names: dict[str, str]) -> None:
     for member, copy in zip(members, copies, strict=True):
         names[copy.FullName] = prefix if member is target else f"{prefix}.{member.Label}"
     link.LinkedObject = copies[members.index(target)]
+    return members
 
 
 def _uses(

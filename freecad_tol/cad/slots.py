@@ -107,6 +107,12 @@ def bindings_of(obj: Any) -> list[tuple[str, str]]:
     return found
 
 
+def rebind(obj: Any, path: str, expression: str) -> None:
+    """Replace a binding. Under another spelling of its path, FreeCAD would add a second one."""
+    paths = [own for own, _ in bindings_of(obj)]
+    obj.setExpression(obj.ExpressionEngine[paths.index(path)][0], expression)
+
+
 def bound_value(obj: Any, path: str) -> Any:
     """Return the present value of a bound property, or None if it cannot be read back."""
     try:

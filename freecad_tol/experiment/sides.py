@@ -118,7 +118,9 @@ def _judge(sample: Sample, response: int, step: float, scale: float, floor: floa
             return Alone((below.slope + above.slope) / 2, error, Trouble.KINK, below, above)
     if straight:
         side = sides[straight[0]]
-        return Alone(side.slope, side.error, Trouble.ONE_SIDED, below, above, straight[0])
+        return Alone(
+            side.slope, side.error + floor / step, Trouble.ONE_SIDED, below, above, straight[0]
+        )
     # Neither side leads to the centre. Each may still have a slope of its own.
     outer = 2 * np.array([near_low - far_low, far_high - near_high]) / step
     if np.isnan(outer).all():

@@ -147,17 +147,17 @@ def _analyze(
         *notices.freedom_notices(source, runner, checks),
     ]
     responses = {}
-    is_count = np.array([treatment == "count" for treatment in treatments])
     for index, requirement in enumerate(source.requirements):
         name, transfer, check = requirement.name, transfers[index], checks[index]
-        warnings += response_notices(runner, index, requirement, transfer, check)
         warnings += notices.measure_notices(source, runner, index)
         barred = any(w.response == name and w.code in notices.DISQUALIFYING for w in warnings)
+        if not barred:  # Otherwise its kinks and jumps are only symptoms.
+            warnings += response_notices(runner, index, requirement, transfer, check)
         responses[name] = judge(
             requirement,
             factors,
             source.nominal[index].value or 0.0,
-            replace(transfer, unknown=transfer.unknown | (is_count & reached[index])),
+            replace(transfer, unknown=transfer.unknown | (is_held & reached[index])),
             check,
             steps=experiment.steps,
             trusted=check.passed and not barred,

@@ -84,7 +84,8 @@ def _about_slope(factor: Factor, requirement: Requirement, alone: Alone) -> str:
             return str(side.failure)
         faces = "the shape gains or loses faces and " if side.is_altered else ""
         if side.is_straight:
-            return f"{faces}the slope is {_amount(side.slope, unit)}"
+            slope = side.slope if abs(side.slope) > min(side.error, alone.error) else 0.0
+            return f"{faces}the slope is {_amount(slope, unit)}"
         return f"{faces}{response} jumps by {_amount(side.jump, requirement.unit)}"
 
     both = f"Just below {at}, {doing(alone.below)}; just above, {doing(alone.above)}."

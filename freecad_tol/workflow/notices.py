@@ -17,7 +17,7 @@ from ..study.declarations import Study
 from .results import Notice
 
 #: A response with one of these warnings is not trusted, whatever its check says.
-DISQUALIFYING = ("free-to-move", "touching", "bound-box", "no-slope")
+DISQUALIFYING = ("free-to-move", "touching", "bound-box")
 
 # A saved value is out of date if the rebuilt one differs by more than this share.
 _STALE = 1e-5

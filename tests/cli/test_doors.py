@@ -15,7 +15,7 @@ import pytest
 import freecad_tol as tol
 from benchmarks.in_freecad import ROOT
 from freecad_tol.sources.locating import find_freecad
-from tests.support import BRACKET, PINNED_BRACKET, freecadcmd, study_of
+from tests.support import BRACKET, PINNED_BRACKET, freecadcmd, processes_in, study_of
 
 COMMAND = Path(sys.executable).with_name("freecad-tol")
 
@@ -83,12 +83,6 @@ def test_exit_codes_in_a_batch_run(home, model, tmp_path):
         done = batch(home, *arguments)
         assert done.returncode == code
         assert (done.stderr.count("Error:"), done.stderr.count("\n")) == (code > 1, code > 1)
-
-
-def processes_in(folder):
-    """List the processes that have `folder` in their command line."""
-    listing = subprocess.run(["ps", "-eww", "-o", "pid=,args="], capture_output=True, text=True)
-    return [int(line.split()[0]) for line in listing.stdout.splitlines() if str(folder) in line]
 
 
 @pytest.mark.parametrize(
