@@ -51,8 +51,10 @@ def constrain(sketch, kind, *arguments, to=None):
 
 def reference(sketch, name, kind, *arguments):
     """Add a named reference constraint: one that measures, and does not drive."""
+    drawn = sketch.Geometry
     index = sketch.addConstraint(Constraint(kind, *arguments, 1.0))
     sketch.setDriving(index, False)
+    sketch.Geometry = drawn  # For a moment it did drive, and may have moved what is loose.
     sketch.renameConstraint(index, name)
 
 

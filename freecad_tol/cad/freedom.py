@@ -39,8 +39,9 @@ def nudge(obj: Any) -> None:
         return
     obj.solve()
     move = getattr(obj, "moveGeometry", None) or obj.movePoint  # Renamed in FreeCAD 1.1.
-    for index in sorted({index for index, _ in obj.getGeometryWithDependentParameters()}):
-        for point in _handles(obj.Geometry[index]) if index >= 0 else ():
+    # Everything is dragged: FreeCAD 1.0's own list of what is free can be empty when it is not.
+    for index, curve in enumerate(obj.Geometry):
+        for point in _handles(curve):
             step = FreeCAD.Vector(push(), push(), 0)
             with contextlib.suppress(ValueError):  # The solver would not have it moved.
                 move(index, point, _position(obj, index, point) + step)

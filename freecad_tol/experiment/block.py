@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, Mask
+from .arrays import Array, Mask, is_two_level
 from .bounds import PROBE_LINES, PROBE_POSITIONS, Bounds, bound_errors, choose_lines
 from .designs import Design
 from .fitting import Fit, Fitter
@@ -111,10 +111,15 @@ def run_block(runner: Runner, design: Design, columns: list[int], steps: Array) 
     fits = [fitter.fit(column, own_steps) for column in values.T]
     per_step = np.column_stack([fit.effects / 2 for fit in fits])
 
-    lines = choose_lines(levels, sample.changes, per_step)
-    probe_levels = (lines[:, None, :] * PROBE_POSITIONS[:, None]).reshape(-1, len(columns))
-    probes = runner.sample(Role.PROBE, spread(probe_levels, columns, steps))
-    if probes.spoilt.any():
+    # Where the design moves one factor at a time, moving all at once may break the model.
+    # Its own runs then serve as the lines.
+    for from_design in [True] if is_two_level(levels) else [False, True]:
+        lines = choose_lines(levels, sample.changes, per_step, from_design=from_design)
+        probe_levels = (lines[:, None, :] * PROBE_POSITIONS[:, None]).reshape(-1, len(columns))
+        probes = runner.sample(Role.PROBE, spread(probe_levels, columns, steps))
+        if not probes.spoilt.any():
+            break
+    else:
         return Spoilt(np.vstack([levels, probe_levels]), np.append(sample.spoilt, probes.spoilt))
     changes = probes.changes.reshape(len(lines), -1, len(fits))
     reach = np.abs(runner.centre[columns]) + own_steps

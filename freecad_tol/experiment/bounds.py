@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, is_two_level
+from .arrays import Array
 from .designs import make_design
 from .fitting import student_t
 
@@ -48,11 +48,11 @@ class Bounds:
         return self.noise + self.truncation
 
 
-def choose_lines(levels: Array, changes: Array, per_step: Array) -> Array:
-    """Pick directions of ±1 in which the fit is most likely to be wrong.
+def choose_lines(levels: Array, changes: Array, per_step: Array, *, from_design: bool) -> Array:
+    """Pick the directions in which the fit is most likely to be wrong.
 
-    Runs of the design are preferred, since their points are known already: the run furthest
-    from the plane, the steepest, and then those least like the ones chosen.
+    They are the run furthest from the plane, the steepest, and then those least like the ones
+    chosen. Unless `from_design`, they are taken from a two-level design that was not run.
 
     Parameters
     ----------
@@ -62,7 +62,6 @@ def choose_lines(levels: Array, changes: Array, per_step: Array) -> Array:
     per_step : (factors, responses) array
         The slopes times the steps.
     """
-    from_design = is_two_level(levels)
     candidates = levels if from_design else make_design("auto", levels.shape[1]).levels
     predicted = candidates @ per_step
     scale = np.maximum(np.abs(changes).max(axis=0), np.finfo(float).tiny)
@@ -72,7 +71,7 @@ def choose_lines(levels: Array, changes: Array, per_step: Array) -> Array:
     lines = np.empty((0, levels.shape[1]))
     while len(lines) < PROBE_LINES:
         likeness = np.abs(candidates @ lines.T)
-        if not (free := np.all(likeness < levels.shape[1], axis=1)).any():
+        if not (free := np.all(likeness < (lines**2).sum(axis=1) * (1 - 1e-9), axis=1)).any():
             break
         # Rounded, so that noise does not break ties.
         score = scores.pop(0).round(9) if scores else -likeness.sum(axis=1)

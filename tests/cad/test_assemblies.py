@@ -40,5 +40,5 @@ def test_two_joints_that_are_bound_to_cells_both_follow(trap):
         measuring(trap("cubes_in_a_row"), {"g1": 0.1, "g2": 0.1}, y=across, x=placement)
     )
     assert result["y"].nominal == approx(15)
-    assert slopes_of(result["y"]) == slopes_of(result["x"]) == approx({"g1": 1, "g2": 1})
+    assert [slopes_of(result[name]) for name in "yx"] == [approx({"g1": 1, "g2": 1})] * 2
     assert result.warnings == ()

@@ -33,7 +33,13 @@ def test_init_refuses_a_model_of_which_nothing_rebuilds(model):
 
 
 def test_a_property_that_lags_its_expression_is_caught_up(trap):
-    result = tol.analyze(study_of(trap("hidden_reference"), {"a": tol.Parameter(0.1, independent=False)}, "First.Shape.Volume"))
+    result = tol.analyze(
+        study_of(
+            trap("hidden_reference"),
+            {"a": tol.Parameter(0.1, independent=False)},
+            "First.Shape.Volume",
+        )
+    )
     assert (slopes_of(result["y"]), result.warnings) == (approx({"a": 100}), ())
 
 

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The manual says what the product does."""
+
+import contextlib
+import dataclasses
+import io
+import re
+
+import pytest
+
+import freecad_tol as tol
+from benchmarks.in_freecad import ROOT
+from freecad_tol.cli.arguments import make_parser
+from freecad_tol.study.toml_form import parse_study
+from freecad_tol.workflow import results
+from tests.support import BRACKET
+
+PAGES = {
+    path.name: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+}
+
+
+def blocks(language, *pages):
+    pattern = rf"```{language}\n(.*?)```"
+    return [
+        block for page in pages or PAGES for block in re.findall(pattern, PAGES[page], re.DOTALL)
+    ]
+
+
+def test_the_readme_shows_what_the_demo_prints():
+    def without_bounds(text):
+        return re.sub(r"±\d\.\de-\d\d", "", text)
+
+    (shown,) = blocks("text", "README.md")
+    assert without_bounds(tol.summary(tol.analyze(BRACKET))).startswith(without_bounds(shown))
+
+
+@pytest.mark.parametrize("text", blocks("toml"), ids=len)
+def test_each_study_can_be_read(text):
+    assert parse_study(text, "docs").responses
+
+
+@pytest.mark.parametrize("code", blocks("python", "running.md"), ids=len)
+def test_each_script_runs(code, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(code, {})
+    assert "0.23" in output.getvalue()  # The slope for side_c.
+
+
+def test_every_key_and_option_is_described():
+    def missing(names, *pages):
+        return [name for name in names if not any(f"`{name}" in PAGES[page] for page in pages)]
+
+    def fields(*classes):
+        return [field.name for own in classes for field in dataclasses.fields(own)]
+
+    kinds = [own for own in vars(results).values() if dataclasses.is_dataclass(own)]
+    assert missing(fields(*kinds), "results.md") == []
+    assert missing(fields(tol.Parameter, tol.Response), "study.md", "measures.md") == []
+    assert missing(set(tol.__all__), "running.md") == []
+    options = vars(make_parser().parse_args(["analyze", "x"])).keys() - {"command", "subject"}
+    assert missing([f"--{option}" for option in options], "running.md") == []
