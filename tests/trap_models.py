@@ -3,7 +3,9 @@
 
 import cmath
 import math
+import os
 import time
+from pathlib import Path
 
 import FreeCAD
 import Part
@@ -21,7 +23,7 @@ from example_models.modelling import (
     reference,
 )
 
-from .models import box
+from .models import box, linked_sheet
 
 
 def primitive(document, kind, name, at=(0, 0, 0), **properties):
@@ -400,7 +402,7 @@ class Scripted:
         if obj.Trait == "hang" and obj.Length.Value > 10:
             time.sleep(600)
         if obj.Trait == "crash" and obj.Length.Value > 10:
-            __import__("os")._exit(9)
+            os._exit(9)
         self.is_used = True
         obj.Shape = Part.makeBox(obj.Length, obj.Width, 10)
 
@@ -421,3 +423,46 @@ def scripted(document, trait):
     obj.addProperty("App::PropertyString", "Trait")
     obj.Trait, obj.Proxy = trait, Scripted()
     bind(obj, Length="Spreadsheet.a", Width="Spreadsheet.b")
+
+
+def result_in_the_driving_sheet(document, formula):
+    """A cell of the sheet that drives the box also reads its volume, which is 100 * a."""
+    box(document, {"a": "10", "b": "3"}, "Spreadsheet.a")
+    document.recompute()
+    document.Spreadsheet.set("D1", formula)
+    document.Spreadsheet.setAlias("D1", "result")
+
+
+def flipping_sketch(document):
+    """A 5 mm line held by an unsigned length, which reverses when it is moved far in one go."""
+    add_sheet(document, {"start": "=10 mm", "span": "=5 mm"})
+    sketch = document.addObject("Sketcher::SketchObject", "Sketch")
+    (line,) = add_chain(sketch, [(10, 0), (15, 0)])
+    constrain(sketch, "PointOnObject", line, START, -1)
+    constrain(sketch, "Horizontal", line)
+    constrain(sketch, "DistanceX", *ORIGIN, line, START, to="Spreadsheet.start")
+    constrain(sketch, "Distance", line, to="Spreadsheet.span")
+
+
+def stale_linked_sheet(document):
+    """The box follows a cell that follows another file, which was changed from 20 to 25 later."""
+    linked_sheet(document)
+    add_sheet(document, {"own": "=sizes#Spreadsheet.a", "b": "=10 mm"})
+    bind(document.Box, Length="Spreadsheet.own", Width="Spreadsheet.b")
+    document.recompute()
+    document.save()
+    sizes, path = FreeCAD.getDocument("sizes"), Path(document.FileName)
+    before = path.read_bytes()
+    sizes.Spreadsheet.set("a", "=25 mm")
+    sizes.recompute()
+    sizes.save()
+    path.with_name("stale.FCStd").write_bytes(before)
+
+
+def measurement(document):
+    """The distance between two boxes, as a measurement of FreeCAD 1.0."""
+    box(document, {"a": "=10 mm"}, "Spreadsheet.a")
+    other = primitive(document, "Box", "Other", (25, 0, 0))
+    document.recompute()
+    gap = document.addObject("Measure::MeasureDistance", "Gap")
+    gap.Element1, gap.Element2 = (document.Box, ["Face2"]), (other, ["Face1"])

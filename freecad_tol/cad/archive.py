@@ -24,11 +24,12 @@ class Text:
 
 @dataclass(frozen=True)
 class Archive:
-    """A model file's FreeCAD version, its links as it wrote them, and its objects' types."""
+    """What a model file holds: its links as it wrote them, and by object, types and bindings."""
 
     saved_by: tuple[int, ...]
     links: tuple[str, ...]
     types: dict[str, str]
+    bindings: dict[str, dict[str, str]]
     texts: tuple[Text, ...]
 
 
@@ -65,6 +66,13 @@ def read_archive(path: Path) -> Archive:
         saved_by=tuple(int(part) for part in version.groups()) if version else (),
         links=tuple(link for link in links if link),
         types=types,
+        bindings={
+            data.get("name", ""): {
+                bound.get("path", ""): bound.get("expression", "")
+                for bound in data.iter("Expression")
+            }
+            for data in root.iterfind("ObjectData/Object")
+        },
         texts=tuple(_texts(root, types)),
     )
 

@@ -6,13 +6,16 @@ down may even look up to date. So every object that a response needs is asked.
 """
 
 import math
+import re
+from pathlib import Path
 from typing import Any
 
 from . import sheets
-from .documents import name_of, one_line, title_of, upstream
+from .archive import read_archive
+from .documents import all_documents, name_of, one_line, title_of, upstream
 from .expressions import tokenize
 from .messages import Failure
-from .slots import bindings_of, bound_value, is_integer
+from .slots import Slot, bindings_of, bound_value, is_integer, slots_of
 from .structure import is_container
 
 
@@ -37,19 +40,48 @@ def invalid_objects(objects: list[Any], main: Any) -> list[Failure]:
     return [Failure(title_of(o, main), _complaint(o)) for o in objects if "Invalid" in o.State]
 
 
-def lagging(objects: list[Any], main: Any) -> dict[str, Any]:
-    """Map each bound property that differs from its expression to its object."""
+def lost_bindings(main: Any) -> dict[Any, str]:
+    """Find objects with an expression that FreeCAD dropped on opening the file, and name it.
+
+    It does so without an error for one that is cyclic, or that it cannot parse.
+    """
+    lost = {}
+    for document in all_documents(main):
+        for name, saved in read_archive(Path(document.FileName)).bindings.items():
+            obj = document.getObject(name)
+            if obj is not None and len(kept := getattr(obj, "ExpressionEngine", ())) < len(saved):
+                paths = {path.lstrip(".") for path, _ in kept}
+                for path, text in saved.items():
+                    if path.lstrip(".") not in paths and not _is_constant(text):
+                        lost[obj] = f"{name_of(obj, main)}.{path.lstrip('.')} = {text}"
+    return lost
+
+
+def lagging(objects: list[Any], main: Any) -> dict[str, Slot]:
+    """Find the bound properties and the cells that differ from their expressions, by name."""
+    slots = [Slot(o, path, content=f"={text}") for o in objects for path, text in bindings_of(o)]
+    for sheet in filter(sheets.is_sheet, objects):
+        # FreeCAD does not know when to update these.
+        slots += [slot for slot in slots_of(sheet, set()) if is_hidden(slot)]
     return {
-        f"{name_of(obj, main)}.{path}": obj
-        for obj in objects
-        for path, expression in bindings_of(obj)
-        if _differs(obj, path, expression)
+        f"{name_of(slot.owner, main)}.{slot.address}": slot
+        for slot in slots
+        if _differs(slot.owner, slot.address, slot.content[1:])
     }
 
 
+def is_hidden(slot: Slot) -> bool:
+    """Whether a formula hides a reference from FreeCAD, so that it lags a recompute behind."""
+    return slot.content.startswith("=") and bool(re.search(r"h(idden)?ref\(", slot.content))
+
+
+def _is_constant(expression: str) -> bool:
+    return all(token.is_unit or token.kind != "path" for token in tokenize(expression))
+
+
 def _differs(obj: Any, path: str, expression: str) -> bool:
-    if all(token.is_unit or token.kind != "path" for token in tokenize(expression)):
-        return False  # A constant cannot lag.
+    if _is_constant(expression):
+        return False
     try:
         wanted = sheets.as_number(obj.evalExpression(expression))
     except Exception:

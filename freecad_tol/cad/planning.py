@@ -11,6 +11,7 @@ from .documents import MeasureError, open_afresh, place_of
 from .expressions import tokenize
 from .freedom import is_loose
 from .graph import Graph
+from .health import lost_bindings
 from .measuring import measure
 from .messages import Job, MeasurePlan, Plan, Remark
 from .needs import Needs, needs_of, upstream_nodes
@@ -22,7 +23,8 @@ def make_plan(job: Job) -> Plan:
     """Look at the model as it was saved."""
     main = open_afresh(job.path)
     graph = Graph(main)
-    plans = [_as_saved(job, own, graph) for own in job.measures]
+    lost = lost_bindings(main)
+    plans = [_as_saved(job, own, graph, lost) for own in job.measures]
     if any(plan.error for plan in plans):
         return Plan(tuple(plans), ())
     uses: list[Any] = [{} for _ in job.inputs]
@@ -32,15 +34,19 @@ def make_plan(job: Job) -> Plan:
     return Plan(tuple(plans), tuple(tuple(own) for own in uses))
 
 
-def _as_saved(job: Job, own: Measure, graph: Graph) -> MeasurePlan:
+def _as_saved(job: Job, own: Measure, graph: Graph, lost: dict[Any, str]) -> MeasurePlan:
     try:
         needs = needs_of(own, graph)
     except InputError as error:
         return MeasurePlan(error=str(error))
+    dropped = [lost[obj] for obj in (*needs.objects, *needs.containers) if obj in lost]
     instances = Instances(needs, graph)
     plan = MeasurePlan(
         parts=tuple(tuple(instances.sized_by(slot_of(item, graph))) for item in job.inputs),
-        remarks=tuple(_bound_box_remarks(own, needs)),
+        remarks=(
+            *_bound_box_remarks(own, needs),
+            *(Remark("lost-binding", text) for text in dropped),
+        ),
     )
     try:
         saved = measure(graph.main, own)

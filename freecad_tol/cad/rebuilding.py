@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from ..study.measures import Measure
-from . import assemblies, sharing
+from . import assemblies, sharing, sheets
 from .documents import (
     MeasureError,
     all_documents,
@@ -18,7 +18,7 @@ from .documents import (
     title_of,
 )
 from .freedom import nudge
-from .health import first_failure, invalid_objects, lagging
+from .health import first_failure, invalid_objects, is_hidden, lagging
 from .measuring import measure
 from .messages import Failure, Measured, MeasurePlan, Rebuild, Rebuilt
 from .slots import Slot, is_holder
@@ -46,7 +46,7 @@ class _Run:
 
     def __init__(self, request: Rebuild) -> None:
         self.main = open_afresh(request.job.path)
-        self.lagging: dict[str, Any] = {}
+        self.lagging: dict[str, Slot] = {}
         self._request = request
         self._troubles: dict[Any, Failure] = {}
         for document in all_documents(self.main):
@@ -57,6 +57,8 @@ class _Run:
         self.needed = list(self._objects.values())
         # So that every run rebuilds the same objects, whichever values it changes.
         for obj in self.needed:
+            if sheets.is_sheet(obj):
+                sheets.touch_formulas(obj)
             if is_holder(obj) or any(obj is slot.owner for slot, _ in written):
                 obj.touch()
         for place in request.nudge:
@@ -114,18 +116,18 @@ class _Run:
             sound = [obj for obj in self.needed if obj.isValid()]
             found = lagging(sound, self.main)
             before, self.lagging = self.lagging, found
-            behind = {name: obj for name, obj in found.items() if name not in (excused or ())}
+            behind = {name: slot for name, slot in found.items() if name not in (excused or ())}
             if excused is None and not solvable:
-                # Some models survive only one recompute, so at nominal it needs a reason.
-                behind = {n: o for n, o in behind.items() if "hiddenref" in str(o.ExpressionEngine)}
+                # Some models survive only one recompute, so at nominal a second needs a reason.
+                behind = {name: slot for name, slot in behind.items() if is_hidden(slot)}
             if not behind or found.keys() == before.keys() or len(sound) < len(self.needed):
                 break
-            for obj in behind.values():
-                obj.touch()
+            for slot in behind.values():
+                slot.refresh()
         else:
             self._recompute()
-        for name, obj in behind.items() if excused is not None else ():
-            self._blame(obj, f"{name} did not follow its expression")
+        for name, slot in behind.items() if excused is not None else ():
+            self._blame(slot.owner, f"{name} did not follow its expression")
 
     def _recompute(self) -> None:
         try:

@@ -90,6 +90,8 @@ def apply_values(job: Job, graph: Graph, uses: list[Uses], values: list[tuple[fl
     def references(binding: Binding, overrides: dict[int, float]) -> dict[Token, Any]:
         for index, slot in slots.items():
             slot.write(overrides.get(index, usual[index]), job.inputs[index].dimension)
+        for sheet in filter(sheets.is_sheet, holders):
+            sheets.touch_formulas(sheet)
         graph.main.recompute(holders, True)
         owner = binding.owner
         return {

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Reading the cells of one spreadsheet. Runs in a worker."""
+"""The cells of one spreadsheet. Runs in a worker."""
 
 import math
 import re
@@ -62,6 +62,13 @@ def as_number(value: Any) -> tuple[float, Dimension | None] | None:
     else:
         return None
     return (number, signature if any(signature) else None) if math.isfinite(number) else None
+
+
+def touch_formulas(sheet: Any) -> None:
+    """Have every formula evaluated again. FreeCAD 0.20 misses those that read another file."""
+    for entry in entries(sheet):
+        if entry.content.startswith("="):
+            sheet.touchCells(entry.address, entry.address)
 
 
 def first_error(sheet: Any) -> str:

@@ -56,6 +56,12 @@ class Slot:
         else:
             setattr(self.owner, self.address, value)
 
+    def refresh(self) -> None:
+        """Have its expression evaluated again in the next recompute."""
+        if sheets.is_sheet(self.owner) and sheets.ADDRESS.fullmatch(self.address):
+            self.owner.set(self.address, self.content)
+        self.owner.touch()
+
     def holds(self, value: float) -> bool:
         """Whether it has the value that was written.
 

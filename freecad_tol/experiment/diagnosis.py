@@ -14,6 +14,7 @@ from .runner import Role, Runner, Sample
 from .transfer import Transfer
 
 _POINTS = 8  # On the way from the centre to the miss.
+_QUIET = 1e-4  # Scatter at the centre, as a share of a miss that is not noise.
 _MOST_TRIES = 14  # To narrow down the parameters.
 
 
@@ -71,7 +72,12 @@ def diagnose_miss(runner: Runner, response: int, transfer: Transfer, check: Chec
     if np.isnan(miss).any():
         return diagnose_failure(runner, response, way.offsets[np.argmax(np.isnan(miss))])
     cause, onset = classify(miss)
-    return Diagnosis(cause, place, onset, float(abs(miss[-1])), bool(way.altered[-1, response]))
+    if cause == Cause.NOISE and transfer.scatter < _QUIET * np.abs(miss).max():
+        # Noise would show at small steps too. These are several jumps: name the first.
+        cause, onset = Cause.JUMP, (np.argmax(np.abs(miss) > check.allowed) - 0.5) / _POINTS
+    return Diagnosis(
+        cause, place, float(onset), float(abs(miss[-1])), bool(way.altered[-1, response])
+    )
 
 
 def classify(miss: Array) -> tuple[Cause, float]:

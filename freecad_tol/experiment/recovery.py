@@ -79,7 +79,7 @@ class _Search:
         self.active = list(varied)
         self._runner, self._recipe, self._experiment = runner, recipe, experiment
         self._is_automatic = is_automatic
-        self._cuts = 0
+        self._uncut: Array | None = None
         self._is_central = False
 
     def run(self) -> Experiment:
@@ -103,12 +103,17 @@ class _Search:
                 # No factor is rough on its own: it is strong curvature, noise, or a kink nearby.
                 experiment.block = self._refined(found)
                 break
-            elif self._cuts < _MOST_CUTS:
-                self._cuts += 1
+            elif self._uncut is None and not self._is_central:
+                # A cliff may lie a few steps away, where only several factors together reach it.
+                self._uncut = experiment.steps
                 experiment.steps = shrunk(self._runner.factors, experiment.steps, active)
-                experiment.changes.append("Steps were cut tenfold: together they broke the model.")
+            elif self._uncut is not None:
+                # Or the centre is on it, and what matters is how factors move against each other.
+                experiment.steps, self._uncut, self._is_central = self._uncut, None, True
             else:
                 self.active = []
+        if self._uncut is not None:
+            experiment.changes.append("Steps were cut tenfold: together they broke the model.")
         if experiment.block and self._is_central:
             experiment.changes.append("Spoilt runs led to moving one parameter at a time.")
         return experiment
@@ -167,8 +172,9 @@ class _Search:
                 block, design = trial, trial.design
                 experiment.changes.append("It was folded over, as interactions blurred the slopes.")
         good_enough = _GOOD_ENOUGH if design.is_mirrored else _GOOD_ENOUGH_UNFOLDED
-        while self._cuts < _MOST_CUTS and (block.is_rough or block.is_truncated(good_enough)):
-            self._cuts += 1
+        for _ in range(_MOST_CUTS):
+            if not (block.is_rough or block.is_truncated(good_enough)):
+                break
             steps = shrunk(self._runner.factors, experiment.steps, block.columns)
             trial = run_block(self._runner, design, block.columns, steps)
             if not isinstance(trial, Block) or trial.doubt() >= block.doubt():

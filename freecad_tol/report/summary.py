@@ -151,11 +151,17 @@ def _method(result: Result) -> str:
     sizes = [s if len(steps) == 1 else f"{s} ({shortlist(names, 4)})" for s, names in steps.items()]
     design = result.design
     rule = f" ({design.step})" if design.step.isalpha() else ""
-    alone = [name for name, p in result.parameters.items() if p.treatment == "alone"]
+
+    def treated(treatment: str, words: str) -> str:
+        names = [name for name, p in result.parameters.items() if p.treatment == treatment]
+        return f"{words}: {shortlist(names)}." if names else ""
+
     sentences = [
         f"Design{' (auto)' if design.automatic else ''}: {_design(design)}." if design.runs else "",
         *design.notes,
-        f"Moved alone: {shortlist(alone)}." if alone else "",
+        treated("alone", "Moved alone"),
+        treated("unreached", "Left out, as no response depends on them"),
+        treated("threshold", "Left out, as they only pick a branch"),
         f"Step{rule}: {'; '.join(sizes)}." if sizes else "",
         f"{count(result.rebuilds, 'rebuild')} of {result.model} in FreeCAD {result.freecad}, "
         "checks included.",

@@ -146,6 +146,8 @@ class Worker:
                     return answer
         finally:
             timer.cancel()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)  # For its own exit code.
         self.kill()
         code = self._process.wait()
         if is_late.is_set():

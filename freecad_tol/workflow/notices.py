@@ -17,7 +17,7 @@ from ..study.declarations import Study
 from .results import Notice
 
 #: A response with one of these warnings is not trusted, whatever its check says.
-DISQUALIFYING = ("free-to-move", "touching", "bound-box")
+DISQUALIFYING = ("free-to-move", "touching", "bound-box", "lost-binding")
 
 # A saved value is out of date if the rebuilt one differs by more than this share.
 _STALE = 1e-5
@@ -116,6 +116,8 @@ _REMARKS = {
     "stays at zero. Measure their clearance instead, which is negative for interference.",
     "bound-box": "{name} reads {text}. A BoundBox only encloses a shape, and may be much larger. "
     'Use size = "Object" with along = "x", or a coordinate.',
+    "lost-binding": "{name} needs {text}, which FreeCAD dropped on opening the file. If a sheet "
+    "both drives and reads the geometry, move the reading cells to a second spreadsheet.",
     "renumbered": "FreeCAD renumbered the geometry of {name} ({text}). It was recognised by its "
     "shape and place, and measured there.",
 }

@@ -73,6 +73,12 @@ def test_a_kink_at_the_centre(trap, length, slope):
     assert (warnings, result["y"].trusted) == ({("kink", "a"), ("kink", "b")}, False)
 
 
+def test_a_cliff_between_two_parameters_leaves_no_mark_on_one_column(trap):
+    result, slopes, warnings = analyze(trap, "($a > $b ? -999 : $a + 2 * $b)")
+    assert slopes == approx({"a": 1, "b": 2})
+    assert (warnings, result.design.name) == ({("one-sided", "a"), ("one-sided", "b")}, "central")
+
+
 def test_a_cliff_that_only_several_steps_together_reach(trap):
     result, slopes, warnings = analyze(trap, "($a + $b > 20.015 ? -999 : $a + $b)")
     assert slopes == approx({"a": 1, "b": 1})

@@ -44,3 +44,18 @@ def test_init_writes_out_a_stored_study_and_replaces_nothing_unasked(tmp_path, c
     assert "--force" in errors
     assert cli("init", BRACKET, "-o", output, "--force")[0] == 0
     assert tol.load_study(output) == tol.load_study(BRACKET)
+
+
+@pytest.mark.freecad1
+def test_init_takes_the_models_measurements(trap):
+    result = tol.analyze(tol.starter_study(trap("measurement")))
+    assert (result["Gap"].nominal, result["Gap"].parameters["a"].slope) == pytest.approx((15, -1))
+
+
+def test_init_falls_back_on_the_overall_size_and_then_on_volumes(trap):
+    assert tol.starter_study(trap("two_legs")).responses == {
+        "size_z": tol.Response(size=["Left", "Right"], along="z")
+    }
+    assert tol.starter_study(trap("two_holes")).responses == {
+        "Plate_volume": tol.Response(volume="Plate")
+    }

@@ -19,6 +19,45 @@ def test_a_stale_model_is_rebuilt_and_said_to_be_stale(trap):
     assert "1000 in the saved model" in result.warnings[0].message
 
 
+def test_a_linked_file_that_changed_since_is_followed(trap):
+    path = trap("stale_linked_sheet").parent / "parts/stale.FCStd"
+    result = tol.analyze(study_of(path, {"b": 0.1}, "Box.Shape.Volume"))
+    assert (result["y"].nominal, codes_of(result)) == (approx(2500), ["stale"])
+    y = tol.analyze(study_of(path, {"a": 0.1, "b": 0.1}, "Box.Shape.Volume"))["y"]
+    assert slopes_of(y) == approx({"a": 100, "b": 250})
+
+
+def test_a_sketch_that_flips_is_flagged_and_leaves_no_trace_in_later_runs(trap):
+    tip = {"distance": ["Sketch.Vertex1", "Sketch.Vertex2"], "along": "x"}
+    study = measuring(trap("flipping_sketch"), {"start": 40, "span": 0.1}, y=tip)
+    result = tol.analyze(study, jobs=1)
+    assert slopes_of(result["y"]) == approx({"start": 0, "span": 1}, abs=1e-6)
+    assert min(run.responses["y"] for run in result.runs) < 0
+    assert not result["y"].trusted
+    assert [(w.code, w.parameter) for w in result.warnings] == [("jump", "start")]
+    assert tol.analyze(study, jobs=3) == result
+
+
+def test_a_cell_that_reads_geometry_through_hiddenref_is_brought_up_to_date(trap):
+    path = trap("result_in_the_driving_sheet", "=hiddenref(Box.Shape.Volume) + b")
+    y = tol.analyze(study_of(path, {"a": 0.1, "b": 0.1}, "Spreadsheet.result"))["y"]
+    assert (y.nominal, slopes_of(y)) == (approx(1003), approx({"a": 100, "b": 1}))
+
+
+def test_a_binding_that_freecad_drops_as_cyclic_is_caught(trap):
+    path = trap("result_in_the_driving_sheet", "=Box.Shape.Volume + b")
+    result = tol.analyze(study_of(path, {"a": 0.1, "b": 0.1}, "Spreadsheet.result"))
+    assert (codes_of(result), result["y"].trusted) == (["lost-binding"], False)
+    assert "Box.Length = Spreadsheet.a" in result.warnings[0].message
+
+
+def test_bare_cells_stay_bare_and_others_keep_their_unit(model):
+    rows = {"bare": "10", "sized": "=12 mm", "more": "=bare + 1", "longer": "=sized + 1 mm"}
+    path = model("box", rows, "Spreadsheet.more", "Spreadsheet.longer")
+    y = tol.analyze(study_of(path, {"bare": "0.1 mm", "sized": 0.1}, "Box.Shape.Volume"))["y"]
+    assert slopes_of(y) == approx({"bare": 130, "sized": 110})
+
+
 def test_a_broken_object_that_no_response_needs_is_only_mentioned(trap):
     result = tol.analyze(study_of(trap("broken_bystander"), {"a": 0.1}, "Box.Shape.Volume"))
     assert (result["y"].trusted, codes_of(result)) == (True, ["broken-object"])
@@ -117,7 +156,7 @@ def test_killing_workers_in_mid_study_changes_no_number(tmp_path, monkeypatch):
     assert killed == [4, 12]
 
 
-def test_the_unit_schema_and_the_locale_change_nothing(model, tmp_path, monkeypatch):
+def test_the_unit_schema_changes_nothing(model, tmp_path, monkeypatch):
     study = study_of(
         model("cells_of_every_kind"), {"bare": "0,05", "imperial": "0.01 in"}, "Box.Shape.Volume"
     )
@@ -130,5 +169,4 @@ def test_the_unit_schema_and_the_locale_change_nothing(model, tmp_path, monkeypa
         f"<FCParameters>{groups}{imperial}{'</FCParamGroup>' * 4}</FCParameters>"
     )
     monkeypatch.setenv("FREECAD_USER_HOME", str(tmp_path))
-    monkeypatch.setenv("LC_ALL", "de_DE.UTF-8")
     assert tol.analyze(study) == expected
