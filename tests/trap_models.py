@@ -66,8 +66,12 @@ def varsets(document):
     ):
         holder.addProperty(f"App::Property{kind}", name)
         setattr(holder, name, value)
+    holder.addProperty("App::PropertyInteger", "Whole")
+    holder.Whole = 10
     bind(holder, Double="2 * Size")
-    primitive(document, "Box", "Box", Length="First.Size", Width="Second.Double")
+    primitive(
+        document, "Box", "Box", Length="First.Size", Width="Second.Double", Height="Second.Whole"
+    )
 
 
 def named_constraints(document):
@@ -126,6 +130,8 @@ def written_tolerances(document):
         ["micro", "=5 mm", "", "", "", "20"],
         ["typed", "=12 mm", "", "", "", "", "±0,3"],
         ["inches", "=2 in", "0.01"],
+        ["slash", "=20 mm", "=0.2 / -0.1"],
+        ["range", "=20 mm", "=20.1 / 19.9"],
         ["bore", "=8 mm"],
         ["bore_tol", "=0.01 mm"],
         ["fit", "=50 mm"],
@@ -146,6 +152,25 @@ def written_tolerances(document):
     dimension.OverTolerance, dimension.UnderTolerance = 0.2, -0.1
     dimension.addProperty("App::PropertyLength", "Nominal")
     bind(dimension, Nominal="Spreadsheet.drawn")
+
+
+def one_heading_over_two_columns(document):
+    box(
+        document,
+        {"Name": "Value", "a": "20", "b": "20", "c": "20"},
+        "Spreadsheet.a + Spreadsheet.b + Spreadsheet.c",
+    )
+    cells = {
+        "C1": "Tolerance in µm",
+        "C2": "200",
+        "D2": "-100",
+        "C3": "0",
+        "D3": "-100",
+        "C4": "9",
+        "D4": "5",
+    }
+    for address, text in cells.items():
+        document.Spreadsheet.set(address, text)
 
 
 # One cell, many parts
@@ -176,6 +201,16 @@ def spacer_stack(document, placed_by):
                 (f"Link{i}", "Face6", "Face6"),
                 (f"Link{i + 1}", "Face5", "Face5"),
             )
+
+
+def linked_pairs(document):
+    """A Part of two Links to a 5 mm spacer, one on the other, and a Link to that Part."""
+    add_sheet(document, {"thickness": "=5 mm"})
+    spacer = primitive(document, "Box", "Spacer", Height="$thickness")
+    lower, upper = link(document, "Lower", spacer), link(document, "Upper", spacer)
+    pair = document.addObject("App::Part", "Pair")
+    pair.addObjects([lower, bind(upper, Placement__Base__z="Lower.Height")])
+    link(document, "Twin", pair).Placement.Base.x = 50
 
 
 def two_legs(document):
@@ -234,6 +269,26 @@ def gauge(document):
     document.Block.Label, document.Ball.Visibility = "Top block", False
     link(document, "Copy", frame).Placement = Placement(Vector(0, 0, 200), Rotation())
     primitive(document, "Torus", "Ring", (0, 0, -50), Radius1="$hole + 2 mm", Radius2=2)
+
+
+def slot(document):
+    """A 10 mm slot whose round end is centred at x = 10, and a 9.8 mm pin at x = `place`."""
+    add_sheet(document, {"place": "=7 mm"})
+    plate = primitive(document, "Box", "Blank", (-20, -20, 0), Length=50, Width=40)
+    plate = cut(
+        document, "Half", plate, primitive(document, "Cylinder", "End", (10, 0, 0), Radius=5)
+    )
+    cut(document, "Plate", plate, primitive(document, "Box", "Run", (-10, -5, 0), Length=20))
+    primitive(document, "Cylinder", "Pin", Radius=4.9, Placement__Base__x="$place")
+
+
+def bent_pair(document):
+    """Two edges that meet at 120 degrees, until the second is shifted."""
+    add_sheet(document, {"shift": "=0 mm", "turn": "=60 deg"})
+    primitive(document, "Box", "First", (-10, 0, 0))
+    primitive(
+        document, "Box", "Second", Placement__Base__y="$shift", Placement__Rotation__Yaw="$turn"
+    )
 
 
 def tapered_pin(document):

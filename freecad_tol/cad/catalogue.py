@@ -20,6 +20,7 @@ class Nature(enum.StrEnum):
 
     DIMENSION = "dimension"
     COUNT = "count"
+    INTEGER = "integer"  #: A size in a property that takes whole numbers only.
     SELECTOR = "selector"  #: It picks a variant.
     THRESHOLD = "threshold"  #: A size that is only compared, to pick a branch.
     TOLERANCE = "tolerance"  #: It is the written tolerance of another value.
@@ -116,6 +117,11 @@ class Catalogue:
             raise InputError(
                 f"{cell.reference} holds no number ({cell.content or 'it is empty'}). "
                 "Name a cell with a value such as 12 or =12 mm."
+            )
+        if cell.nature == Nature.INTEGER:
+            raise InputError(
+                f"{cell.reference} sizes the model but takes whole numbers only, so it cannot be "
+                "varied. Make it a Length, Distance, Angle or Float property."
             )
         return cell
 

@@ -53,9 +53,19 @@ def file_of(document: Any, main: Any) -> str:
         return str(document.FileName)
 
 
+def internal_name(obj: Any) -> str:
+    """Return ``obj.Name``, which on a sheet an alias of that name would hide."""
+    return str(type(obj).Name.__get__(obj))
+
+
+def state_of(obj: Any) -> list[str]:
+    """Return ``obj.State``, likewise."""
+    return list(type(obj).State.__get__(obj))
+
+
 def place_of(obj: Any, main: Any) -> tuple[str, str]:
     """Return what `object_at` needs to find `obj` again after the model is reopened."""
-    return file_of(obj.Document, main), obj.Name
+    return file_of(obj.Document, main), internal_name(obj)
 
 
 def object_at(main: Any, file: str, name: str) -> Any:
@@ -106,13 +116,13 @@ def upstream(objects: Iterable[Any]) -> list[Any]:
 
 def name_of(obj: Any, main: Any) -> str:
     """Return an object's internal name, with its document if that is not the main one."""
-    return str(obj.Name if obj.Document.Name == main.Name else obj.FullName)
+    return str(internal_name(obj) if obj.Document.Name == main.Name else obj.FullName)
 
 
 def title_of(obj: Any, main: Any) -> str:
     """Name an object so that the user finds it in the tree."""
     name = name_of(obj, main)
-    return name if obj.Label == obj.Name else f"'{obj.Label}' ({name})"
+    return name if obj.Label == internal_name(obj) else f"'{obj.Label}' ({name})"
 
 
 def reason_of(error: Exception) -> str:

@@ -7,8 +7,15 @@ from ..errors import suggest
 from ..study.scales import Doubt, Reading
 from ..study.units import AREA, LENGTH, VOLUME, Dimension
 from . import sheets
-from .documents import MeasureError, all_documents, find_document, find_object, reason_of
-from .expressions import Token, tokenize
+from .documents import (
+    MeasureError,
+    all_documents,
+    find_document,
+    find_object,
+    internal_name,
+    reason_of,
+)
+from .expressions import Token, Use, doubt_in, tokenize, use_of
 
 _CONTEXT = "ToleranceContext"
 
@@ -40,10 +47,19 @@ def evaluate(main: Any, expression: str) -> Reading:
             f"'{expression}' gives {repr(value)[:60]}, which is not a finite number. "
             "Name a single length, angle or other value."
         )
-    if number[1] is None and any(_is_shape_path(token) for token in tokens):
-        dimension = _shape_dimension(tokens[0].names) if len(tokens) == 1 else None
-        return Reading(number[0], dimension, doubt=Doubt.RADIANS)
-    return Reading(*number)
+    if number[1] is not None:
+        return Reading(*number)
+    doubt, paths = doubt_in(tokens), [token for token in tokens if token.kind == "path"]
+    if doubt == Doubt.CONVERTED or not any(map(_is_shape_path, paths)):
+        return Reading(number[0], None, doubt=doubt)
+    # Sums and differences of like things are of their kind. A ratio or product is not.
+    kinds = {
+        _shape_dimension(token.names) if use_of(tokens, index) == Use.SAME else None
+        for index, token in enumerate(tokens)
+        if _is_shape_path(token)
+    }
+    dimension = kinds.pop() if len(kinds) == 1 and not doubt else None
+    return Reading(number[0], dimension, doubt=Doubt.RADIANS)
 
 
 def _is_shape_path(token: Token) -> bool:
@@ -68,9 +84,14 @@ def _hint(token: Token, main: Any) -> str:
         )
     if len(names) == 1:
         owners = [obj for obj in document.Objects if names[0] in _aliases(obj)]
-        return f"Name its sheet too: '{owners[0].Name}.{names[0]}'." if owners else ""
+        return f"Name its sheet too: '{internal_name(owners[0])}.{names[0]}'." if owners else ""
     if (obj := find_object(token, main)) is None:
-        known = [n for o in document.Objects if o.Name != _CONTEXT for n in (o.Name, o.Label)]
+        known = [
+            n
+            for o in document.Objects
+            if internal_name(o) != _CONTEXT
+            for n in (internal_name(o), o.Label)
+        ]
         return f"There is no object '{names[0]}'. {suggest(names[0], known)}"
     if not hasattr(obj, names[1]) and not names[1].startswith("_"):
         known = _aliases(obj) or obj.PropertiesList

@@ -5,9 +5,11 @@ Nothing is evaluated here, and FreeCAD is not needed.
 """
 
 import enum
+import math
 import re
 from dataclasses import dataclass
 
+from ..study.scales import Doubt
 from ..study.units import ANGLE, LENGTH, UNITS
 
 _LABEL = r"<<(?:\\.|[^\\>]|>(?!>))*>>"
@@ -101,8 +103,8 @@ _TRANSPARENT = (
     "href",
     "round",
 )
-_HARMLESS_FACTORS = (0.5, 1, 2)
-_CONVERSION_FACTORS = (10, 25.4, 100, 304.8, 1000)
+_POWERS_OF_TEN = (0.001, 0.01, 0.1, 10, 100, 1000, 1e6, 1e9)
+_CONVERSIONS = (2.54, 25.4, 304.8, 25.4**2, 25.4**3, 180 / math.pi)
 _TERM_ENDS = ("+", "-", ";", ",", "?", ":", "<", ">", "=", "!", ")")
 
 
@@ -122,6 +124,21 @@ def use_of(tokens: list[Token], index: int) -> Use:
         if tokens[opening].text not in _TRANSPARENT:
             return Use.UNKNOWN
         first, last = opening, closing
+
+
+def is_conversion(number: float) -> bool:
+    """Whether a factor is one between inches and millimetres, or radians and degrees."""
+    return any(
+        math.isclose(x, y, rel_tol=2e-3) for x in _CONVERSIONS for y in (number, 1 / (number or 1))
+    )
+
+
+def doubt_in(tokens: list[Token]) -> Doubt:
+    """Judge whether an expression that gives a bare number keeps the unit of what it reads."""
+    uses = {use_of(tokens, i) for i, t in enumerate(tokens) if t.kind == "path" and not t.is_unit}
+    if Use.CONVERTED in uses:
+        return Doubt.CONVERTED
+    return Doubt.SCALED if Use.UNKNOWN in uses else Doubt.NONE
 
 
 def _use_in_condition(tokens: list[Token], index: int) -> Use | None:
@@ -170,14 +187,14 @@ def _use_beside(before: list[Token], after: list[Token]) -> Use:
     rest = [token.text for token in others if token.kind != "number" and not token.is_unit]
     if (
         any(not unit.is_default for unit in units)
-        or any(number in _CONVERSION_FACTORS for number in numbers)
+        or any(number in _POWERS_OF_TEN or is_conversion(number) for number in numbers)
         or (180 in numbers and "pi" in rest)
     ):
         return Use.CONVERTED
     if (
         (before and before[0].text == "/")
         or any(text not in _TRIGONOMETRIC for text in rest)
-        or any(number not in _HARMLESS_FACTORS for number in numbers)
+        or any(not 0.1 < number < 10 for number in numbers)
     ):
         return Use.UNKNOWN
     if not units:

@@ -12,7 +12,7 @@ from typing import Any
 
 from . import sheets
 from .archive import read_archive
-from .documents import all_documents, name_of, one_line, title_of, upstream
+from .documents import all_documents, name_of, one_line, state_of, title_of, upstream
 from .expressions import tokenize
 from .messages import Failure
 from .slots import Slot, bindings_of, bound_value, is_integer, slots_of
@@ -21,9 +21,9 @@ from .structure import is_container
 
 def first_failure(objects: list[Any], main: Any) -> Failure | None:
     """Return the failure at the root of whatever is wrong with `objects`."""
-    if unsound := [obj for obj in objects if {"Invalid", "Touched"} & set(obj.State)]:
+    if unsound := [obj for obj in objects if {"Invalid", "Touched"} & set(state_of(obj))]:
         behind = upstream(unsound)
-        causes = [obj for obj in behind if "Invalid" in obj.State] or unsound
+        causes = [obj for obj in behind if "Invalid" in state_of(obj)] or unsound
         root = min(causes, key=lambda obj: (len(upstream([obj])), obj.FullName))
         return Failure(title_of(root, main), _complaint(root))
     for obj in objects:
@@ -37,7 +37,7 @@ def first_failure(objects: list[Any], main: Any) -> Failure | None:
 
 def invalid_objects(objects: list[Any], main: Any) -> list[Failure]:
     """List the objects that FreeCAD marks as failed."""
-    return [Failure(title_of(o, main), _complaint(o)) for o in objects if "Invalid" in o.State]
+    return [Failure(title_of(o, main), _complaint(o)) for o in objects if "Invalid" in state_of(o)]
 
 
 def lost_bindings(main: Any) -> dict[Any, str]:
@@ -103,7 +103,7 @@ def _has_lost_its_code(obj: Any) -> bool:
 
 
 def _complaint(obj: Any) -> str:
-    if "Invalid" not in obj.State:
+    if "Invalid" not in state_of(obj):
         if any(obj in other.OutList for other in upstream(obj.OutList)):
             return (
                 "it depends on itself, so it is never up to date. "

@@ -11,7 +11,7 @@ from ..study.scales import Doubt, Reading
 from ..study.units import ANGLE, LENGTH, UNITS, Dimension, parse_unit
 from . import sheets
 from .catalogue import Nature
-from .expressions import Use, tokenize
+from .expressions import Use, doubt_in, is_conversion, tokenize
 from .graph import Binding, Graph
 from .slots import Slot, bound_dimension, is_holder, is_integer
 
@@ -43,8 +43,8 @@ def reading_of(slot: Slot, graph: Graph) -> Reading | None:
         dimensions = dimensions or {unit.dimension for unit in display}
         if len(dimensions) == 1:
             reading = replace(reading, dimension=dimensions.pop())
-        elif any(use == Use.CONVERTED for _, use in uses):
-            reading = replace(reading, doubt=Doubt.CONVERTED)
+        else:
+            reading = replace(reading, doubt=_doubt(slot, uses, graph))
     shown = (
         u.name for u in display + units if u.dimension == reading.dimension and not u.is_default
     )
@@ -60,6 +60,8 @@ def nature_of(slot: Slot, graph: Graph) -> Nature:
     direct = _uses_as_it_is(slot, graph)
     is_size = any(_dimension_shown(user, use) for user, use in direct)
     is_counted = any(use == Use.SAME and _takes_whole_numbers(user) for user, use in direct)
+    if _takes_whole_numbers(slot) and is_size and not is_counted:
+        return Nature.INTEGER
     if _takes_whole_numbers(slot) or (is_whole and is_counted and not is_size):
         return Nature.COUNT
     # A value that sizes something is a dimension, even if a table is looked up by it too.
@@ -73,6 +75,20 @@ def nature_of(slot: Slot, graph: Graph) -> Nature:
         return Nature.DIMENSION
     is_variant = Use.CHOICE in conditions or (is_whole and abs(number[0]) <= _MOST_VARIANTS)
     return Nature.SELECTOR if is_variant else Nature.THRESHOLD
+
+
+def _doubt(slot: Slot, uses: list[tuple[Slot | Binding, Use]], graph: Graph) -> Doubt:
+    """Judge a bare number of unknown meaning by its own formulas and by its uses."""
+    formulas = [s.content[1:] for s in (slot, *graph.sources(slot)) if s.content.startswith("=")]
+    doubts = {doubt_in(tokenize(formula)) for formula in formulas}
+    for user, use in uses:
+        beside = (
+            sheets.as_number(other.value()) for other in graph.read_by(user)[0] if other is not slot
+        )
+        if use == Use.UNKNOWN and any(number and is_conversion(number[0]) for number in beside):
+            use = Use.CONVERTED
+        doubts.add({Use.CONVERTED: Doubt.CONVERTED, Use.UNKNOWN: Doubt.SCALED}.get(use, Doubt.NONE))
+    return next((d for d in (Doubt.CONVERTED, Doubt.SCALED) if d in doubts), Doubt.NONE)
 
 
 def _uses_as_it_is(slot: Slot, graph: Graph) -> list[tuple[Slot | Binding, Use]]:

@@ -11,6 +11,7 @@ from ..study.scales import Reading
 from .documents import MeasureError, find_object, reason_of
 from .evaluating import evaluate
 from .expressions import substitute, tokenize
+from .geometry.clearance import confirm_interference
 from .geometry.identity import Tracker
 from .geometry.measures import MEASURES, direction_of
 from .geometry.paths import find_path, shape_at
@@ -37,14 +38,19 @@ def measure(
         reading = evaluate(main, _tracked(main, own.targets[0], tracker))
     else:
         try:
-            for text in paths_of(own):
-                path = find_path(main, text)
+            paths = [find_path(main, text) for text in paths_of(own)]
+            for text, path in zip(paths_of(own), paths, strict=True):
                 element = path.element and tracker.follow(text, path.objects[-1], path.element)
                 picked.append(shape_at(path, element))
             direction = direction_of(
                 picked.pop() if isinstance(own.direction, str) else own.direction
             )
             value = MEASURES[own.kind](picked, direction) * (own.density or 1)
+            if own.kind == "clearance" and value < 0 and any(path.element for path in paths):
+                parts = (shape_at(path, "") for path in paths)
+                confirm_interference(
+                    value, *parts, is_one_part=paths[0].objects == paths[1].objects
+                )
         except (InputError, MeasureError) as error:
             raise MeasureError(f"the {own} cannot be taken: {error}") from None
         except Exception as error:  # OpenCascade's errors have no common base.

@@ -15,6 +15,7 @@ from .documents import (
     one_line,
     open_afresh,
     reason_of,
+    state_of,
     title_of,
 )
 from .freedom import nudge
@@ -39,6 +40,11 @@ def rebuild(request: Rebuild) -> Rebuilt:
     others = [obj for obj in all_objects(run.main) if obj not in run.needed]
     bystanders = tuple(invalid_objects(others, run.main))
     return Rebuilt(measured, time.monotonic() - start, tuple(run.lagging), bystanders)
+
+
+def _refusal(slot: Slot, value: float) -> str:
+    hint = " (a Length cannot be negative; a Distance can)" if value < 0 else ""
+    return f"{slot.address} does not take the value {value:.12g}{hint}"
 
 
 class _Run:
@@ -66,8 +72,8 @@ class _Run:
         self._settle()
         self._unkept = [
             None
-            if value is None or "Touched" in slot.owner.State or slot.holds(value)
-            else self._failure(slot.owner, f"{slot.address} does not take the value {value:.12g}")
+            if value is None or "Touched" in state_of(slot.owner) or slot.holds(value)
+            else self._failure(slot.owner, _refusal(slot, value))
             for slot, value in written
         ]
 

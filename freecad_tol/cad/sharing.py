@@ -13,6 +13,7 @@ from ..errors import InputError
 from . import sheets
 from .documents import name_of, object_at
 from .expressions import Token, substitute, tokenize
+from .geometry.paths import FORMER_NAMES
 from .graph import Binding, Graph
 from .messages import Input, Job
 from .needs import Needs, needs_of, upstream_nodes
@@ -63,9 +64,9 @@ def separate(job: Job, main: Any) -> tuple[Graph, list[Uses]]:
     if not split:
         return graph, [{} for _ in job.inputs]
     names: dict[str, str] = {}
-    originals: list[Any] = []
+    originals: list[list[Any]] = []
     while (link := _next_shared_link(job, graph, split, names)) is not None:
-        originals += _give_own_copy(link, graph, names)
+        originals.append(_give_own_copy(link, graph, names))
         graph = Graph(main)
     needs = [needs_of(measure, graph) for measure in job.measures]
     return graph, [
@@ -141,13 +142,16 @@ def _give_own_copy(link: Any, graph: Graph, names: dict[str, str]) -> list[Any]:
     copies = target.Document.copyObject(members, False)
     prefix = names.get(link.FullName, link.Label)
     for member, copy in zip(members, copies, strict=True):
+        if not hasattr(copy, FORMER_NAMES):
+            copy.addProperty("App::PropertyStringList", FORMER_NAMES)
+            setattr(copy, FORMER_NAMES, [member.Name, member.Label])
         names[copy.FullName] = prefix if member is target else f"{prefix}.{member.Label}"
     link.LinkedObject = copies[members.index(target)]
     return members
 
 
 def _uses(
-    item: Input, graph: Graph, needs: list[Needs], names: dict[str, str], originals: list[Any]
+    item: Input, graph: Graph, needs: list[Needs], names: dict[str, str], originals: list[list[Any]]
 ) -> Uses:
     slot = slot_of(item, graph)
     needed = {obj for own in needs for obj in (*own.objects, *own.containers)}
@@ -165,7 +169,7 @@ def _uses(
     for obj in needed:
         for binding in filter(_places_a_part, graph.bindings_in(obj)):
             read = upstream_nodes(graph.read_by(binding)[1], graph, into_links=False)
-            if shared := [o for o in originals if o in read]:
+            if shared := [o for part in originals if obj not in part for o in part if o in read]:
                 raise refuse(f"{graph.title(binding)} follows {shared[0].Label}, which Links share")
     uses: Uses = defaultdict(list)
     for binding in bindings:

@@ -11,7 +11,7 @@ from ..study.measures import Measure
 from . import sheets
 from .archive import read_archive
 from .catalogue import Catalogue, Cell, Nature, Offer
-from .documents import MeasureError, all_documents, file_of, name_of, open_afresh
+from .documents import MeasureError, all_documents, file_of, internal_name, name_of, open_afresh
 from .expressions import quote
 from .graph import Graph
 from .meaning import nature_of, reading_of
@@ -60,7 +60,7 @@ def _cell(slot: Slot, graph: Graph, written: WrittenTolerances) -> Cell:
     return Cell(
         reference=graph.reference(slot),
         file=file_of(document, graph.main),
-        owner=slot.owner.Name,
+        owner=internal_name(slot.owner),
         address=slot.address,
         alias=slot.alias,
         document_names=(document.Name, document.Label, Path(document.FileName).stem),
@@ -130,4 +130,8 @@ def _candidates(graph: Graph) -> Iterator[tuple[str, str, str]]:
 
 
 def _expression_for(obj: Any) -> str:
-    return str(obj.Name) if quote(obj.Name) == obj.Name else f"<<{obj.Label}>>"
+    return (
+        str(internal_name(obj))
+        if quote(internal_name(obj)) == internal_name(obj)
+        else f"<<{obj.Label}>>"
+    )

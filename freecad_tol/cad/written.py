@@ -28,6 +28,7 @@ _ROLES = {
     "lower": r"lower|low|lo|lsl|under|unteres",
     "minus": r"minus|-|−",
 }
+_DIVIDED = re.compile(r"= *([+-]?[0-9.]+) */ *([+-]?[0-9.]+ *[^\W\d]*)")
 _REACH = 5  # Columns to the right of a value.
 
 
@@ -71,14 +72,25 @@ class WrittenTolerances:
             role, unit = self._heading(sheet, row, column)
             if not role and re.match(r"±|\+/?-|\+[^/]+/ ?[-−+0]", _words(other)):
                 role = "both"
-            if role:
+            if role == "both" and (second := self._unheaded_number(sheet, row, column + 1)):
+                # One heading over two columns.
+                yield from (("upper", other, unit), ("second", second, unit))
+            elif role:
                 yield role, other, unit or self._unit_beside(sheet, row, column)
+
+    def _unheaded_number(self, sheet: str, row: int, column: int) -> Slot | None:
+        cell = self._cells.get((sheet, row, column))
+        if cell is None or self._graph.is_formula(cell) or self._graph.driven(cell):
+            return None
+        above = (self._cells.get((sheet, other, column)) for other in range(1, row))
+        is_headed = any(other and _words(other) for other in above)
+        return cell if sheets.as_number(cell.value()) and not is_headed else None
 
     def _heading(self, sheet: str, row: int, column: int) -> tuple[str, str]:
         """Return the role and the unit that the nearest words above a cell give it."""
         for above in range(row - 1, 0, -1):
             text = _words(cell) if (cell := self._cells.get((sheet, above, column))) else ""
-            match = re.fullmatch(r"(.*?)(?:[(\[] *(.*?) *[)\]]|(%))?", text)
+            match = re.fullmatch(r"(.*?)(?:[(\[] *(.*?) *[)\]]|(?:in +)?(%|(?<=in )\S+))?", text)
             if match and (role := _role(match[1])):
                 return role, "" if _role(match[2] or "") else match[2] or match[3] or ""
             if re.match(r"[^\W\d]{3}", text):
@@ -110,7 +122,11 @@ class WrittenTolerances:
         return None
 
     def _text(self, slot: Slot, unit: str) -> str:
-        if (number := sheets.as_number(slot.value())) is None:
+        if typed := _DIVIDED.fullmatch(slot.content):
+            # FreeCAD takes +0.2/-0.1 for a division, and may drop the first sign.
+            sign = "+" if typed[2].startswith("-") and typed[1][0].isdigit() else ""
+            text = f"{sign}{typed[1]}/{typed[2]}"
+        elif (number := sheets.as_number(slot.value())) is None:
             text = _words(slot)
             if not re.search("[0-9]", text):
                 return ""
@@ -135,7 +151,11 @@ def _role(heading: str) -> str:
 
 
 def _combine(texts: dict[str, str], slot: Slot, graph: Graph) -> str:
-    if "upper" in texts and (lower := texts.get("minus") or texts.get("lower")):
+    if "second" in texts and not re.match(r"-|0(?![.0-9])", texts["second"]):
+        return f"{texts.get('upper')} | {texts['second']}"  # Unclear, and refused when it is used.
+    if "upper" in texts and (
+        lower := texts.get("minus") or texts.get("lower") or texts.get("second")
+    ):
         try:
             return _pair(texts["upper"], lower, "minus" in texts, slot, graph)
         except InputError:

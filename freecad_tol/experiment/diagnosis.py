@@ -74,10 +74,8 @@ def diagnose_miss(runner: Runner, response: int, transfer: Transfer, check: Chec
     cause, onset = classify(miss)
     if cause == Cause.NOISE and transfer.scatter < _QUIET * np.abs(miss).max():
         # Noise would show at small steps too. These are several jumps: name the first.
-        cause, onset = Cause.JUMP, (np.argmax(np.abs(miss) > check.allowed) - 0.5) / _POINTS
-    return Diagnosis(
-        cause, place, float(onset), float(abs(miss[-1])), bool(way.altered[-1, response])
-    )
+        cause, onset = Cause.JUMP, (int(np.argmax(np.abs(miss) > check.allowed)) - 0.5) / _POINTS
+    return Diagnosis(cause, place, onset, float(abs(miss[-1])), bool(way.altered[-1, response]))
 
 
 def classify(miss: Array) -> tuple[Cause, float]:

@@ -9,9 +9,12 @@ import numpy as np
 
 from ..cad.messages import Failure
 from .arrays import Array
-from .bounds import PROBE_POSITIONS, RESOLUTION
+from .bounds import RESOLUTION
 from .runner import Role, Runner, Sample
 from .steps import least_step
+
+# In steps. The last two give a side a bend of its own, in case it does not lead to the centre.
+_POSITIONS = np.array([-1.0, -0.5, 0.5, 1.0, -0.75, 0.75])
 
 # A side is straight if its bend is within this share of its change, or of the largest effect.
 _STRAIGHT = 0.02
@@ -74,11 +77,9 @@ def measure_alone(
                 and (factor < 1 or first[column] * factor <= runner.half_widths[column])
             )
         ]
-        runner.sample(Role.ALONE, along_axes(waiting, first * factor, PROBE_POSITIONS))
+        runner.sample(Role.ALONE, along_axes(waiting, first * factor, _POSITIONS))
         for column in waiting:
-            sample = runner.sample(
-                Role.ALONE, along_axes([column], first * factor, PROBE_POSITIONS)
-            )
+            sample = runner.sample(Role.ALONE, along_axes([column], first * factor, _POSITIONS))
             floors = RESOLUTION * np.abs(runner.at_centre)
             step = float(first[column] * factor)
             trial = [
@@ -100,7 +101,7 @@ def _unsettled(found: list[Alone]) -> int:
 
 
 def _judge(sample: Sample, response: int, step: float, scale: float, floor: float) -> Alone:
-    far_low, near_low, near_high, far_high = sample.changes[:, response]
+    far_low, near_low, near_high, far_high, middle_low, middle_high = sample.changes[:, response]
     slack = _STRAIGHT_OF_LARGEST * scale + floor
     below, above = (_side(sample, response, rows, step, slack) for rows in ((1, 0), (2, 3)))
     sides = {-1: below, 1: above}
@@ -125,11 +126,16 @@ def _judge(sample: Sample, response: int, step: float, scale: float, floor: floa
     outer = 2 * np.array([near_low - far_low, far_high - near_high]) / step
     if np.isnan(outer).all():
         return Alone(np.nan, np.nan, Trouble.NO_SLOPE, below, above)
+    bends = np.array([far_low - 2 * middle_low + near_low, far_high - 2 * middle_high + near_high])
+    # Twice the change of slope between the middle of a side and the centre.
+    error = float(np.nansum(24 * np.abs(bends) + floor) / step)
     if np.isnan(outer).any():
-        slope, used = float(np.nanmean(outer)), 1 if below.failure else -1
-        return Alone(slope, abs(slope), Trouble.JUMP, below, above, used)
-    if np.ptp(outer) <= _STRAIGHT * np.abs(outer).max() + slack / step:
-        return Alone(float(outer.mean()), float(np.ptp(outer)), Trouble.JUMP, below, above)
+        used = 1 if np.isnan(outer[0]) else -1
+        return Alone(float(np.nanmean(outer)), error, Trouble.JUMP, below, above, used)
+    if error <= _STRAIGHT * np.abs(outer).max() + 2 * slack / step:
+        return Alone(
+            float(outer.mean()), error + float(np.ptp(outer)) / 2, Trouble.JUMP, below, above
+        )
     slope = float(far_high - far_low) / (2 * step)
     return Alone(slope, below.error + above.error, Trouble.NOISE, below, above)
 

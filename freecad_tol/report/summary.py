@@ -108,18 +108,22 @@ def _limits(response: ResponseResult) -> str:
 def _contributors(response: ResponseResult, parameters: dict[str, ParameterResult]) -> list[str]:
     rows = [["Parameter", "Nominal", "Tolerance", "Slope", "", "Error", "Share", "of variance"]]
     ranked = sorted(response.parameters.items(), key=lambda item: -round(item[1].contribution, 5))
-    idle = [name for name, effect in ranked if _slope(effect) == "0"]
-    idle = idle if len(idle) > _MOST_IDLE_ROWS else []
+    zeros = [name for name, effect in ranked if _is_zero(effect, response)]
+    idle = zeros if len(zeros) > _MOST_IDLE_ROWS else []
     for name, effect in (item for item in ranked if item[0] not in idle):
         parameter = parameters[name]
         # Where no slope can be told from zero, the shares are those of the noise.
-        share = effect.contribution if _slope(effect) != "0" else 0.0
+        share = effect.contribution if name not in zeros else 0.0
         rows.append(
             [
                 name,
                 with_unit(f"{parameter.nominal:.8g}", parameter.unit),
                 _tolerance(parameter),
-                _slope(effect),
+                "0"
+                if name in zeros
+                else "unknown"
+                if effect.slope is None
+                else f"{effect.slope:+.7g}",
                 effect.unit,
                 f"±{effect.slope_error:.1e}" if effect.slope_error else "",
                 f"{share * 100:.1f} %",
@@ -136,11 +140,12 @@ def _tolerance(parameter: ParameterResult) -> str:
     return text + (" *" if parameter.assumed else "")
 
 
-def _slope(effect: Sensitivity) -> str:
-    if effect.slope is None or effect.slope_error is None:
-        return "unknown"
-    is_zero = abs(effect.slope) <= effect.slope_error
-    return "0" if is_zero else f"{effect.slope:+.7g}"
+def _is_zero(effect: Sensitivity, response: ResponseResult) -> bool:
+    """Whether a slope is within its error of zero, and adds nothing to the spread."""
+    if effect.slope is None or abs(effect.slope) > (effect.slope_error or 0.0):
+        return False
+    is_constant = response.sigma < 1e-9 * max(abs(response.mean), 1)
+    return is_constant or effect.worst_case_contribution < 1e-3
 
 
 def _method(result: Result) -> str:

@@ -15,6 +15,7 @@ class Doubt(enum.StrEnum):
 
     NONE = ""
     CONVERTED = "converted"  #: The model multiplies it by another unit, or by 25.4 or the like.
+    SCALED = "scaled"  #: It is multiplied by other values, of which one may be a unit.
     RADIANS = "radians"  #: It is read from a shape, which gives angles in radians.
 
 
@@ -79,10 +80,12 @@ def _meaning_of_bare(reading: Reading, stated: list[Unit]) -> Dimension:
     if not stated:
         return NUMBER
     unit = stated[0]
-    if reading.doubt == Doubt.CONVERTED:
+    is_converted = reading.doubt == Doubt.CONVERTED and is_geometric(unit.dimension)
+    if is_converted or (reading.doubt and is_geometric(unit.dimension) and not unit.is_default):
         raise InputError(
-            f"the cell holds a bare number that the model converts, so it cannot be matched with "
-            f"'{unit.name}'. Leave the unit out, and give numbers as bare as the cell's."
+            f"the model gives a bare number that it {'converts' if is_converted else 'scales'}, so "
+            f"it cannot be matched with '{unit.name}'. Leave the unit out and give bare numbers, "
+            f"or give the number its unit in the cell or expression, like '* 1 {unit.name}'."
         )
     if unit.dimension == ANGLE and (reading.doubt == Doubt.RADIANS or not unit.is_default):
         raise InputError(

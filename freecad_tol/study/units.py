@@ -63,7 +63,8 @@ _TABLE: dict[Dimension, dict[str, float]] = {
     _dimension(mm=2, kg=1, s=-3, A=-2): {"Ohm": 1e6, "kOhm": 1e9},
 }
 _SPELLINGS = {
-    "inch": "in", "inches": "in", "degree": "deg", "degrees": "deg", "μm": "µm", "º": "°",
+    "inch": "in", "inches": "in", "degree": "deg", "degrees": "deg", "μm": "µm",
+    "micron": "µm", "microns": "µm", "º": "°",
     "”": '"', "“": '"', "’": "'",
 }
 # fmt: on

@@ -141,11 +141,7 @@ def _analyze(
     ]
     checks = check_transfers(runner, transfers, ~is_held)
 
-    warnings = [
-        *notices.file_notices(model, source),
-        *notices.parameter_notices(study, source),
-        *notices.freedom_notices(source, runner, checks),
-    ]
+    warnings = list(notices.freedom_notices(source, runner, checks))
     responses = {}
     for index, requirement in enumerate(source.requirements):
         name, transfer, check = requirement.name, transfers[index], checks[index]
@@ -162,12 +158,16 @@ def _analyze(
             steps=experiment.steps,
             trusted=check.passed and not barred,
         )
+    general = [
+        *notices.file_notices(model, source),
+        *notices.parameter_notices(study, source, responses),
+    ]
     return Result(
         model=model.name,
         freecad=model.pool.version,
         rebuilds=runner.rebuilds,
         design=design_result(experiment, rule, automatic=automatic),
-        warnings=tuple(warnings),
+        warnings=(*general, *warnings),
         parameters=parameter_results(runner, experiment, treatments),
         responses=responses,
         runs=run_results(runner, experiment, list(study.responses)),

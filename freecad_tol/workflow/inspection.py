@@ -16,7 +16,7 @@ from .studies import as_model
 class FoundParameter:
     """A constant, the properties that follow it, and any tolerance written for it.
 
-    `kind` is 'dimension', 'count', 'selector', 'threshold' or 'tolerance'.
+    `kind` is 'dimension', 'count', 'integer', 'selector', 'threshold' or 'tolerance'.
     """
 
     cell: str

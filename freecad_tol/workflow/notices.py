@@ -14,7 +14,7 @@ from ..sources.binding import Bound, factor_for
 from ..sources.model import ModelSource
 from ..sources.session import OpenModel
 from ..study.declarations import Study
-from .results import Notice
+from .results import Notice, ResponseResult
 
 #: A response with one of these warnings is not trusted, whatever its check says.
 DISQUALIFYING = ("free-to-move", "touching", "bound-box", "lost-binding")
@@ -43,7 +43,9 @@ def file_notices(model: OpenModel, source: ModelSource) -> Iterator[Notice]:
         yield Notice("broken-object", f"No response needs it, but {shortlist(broken, 2)}.")
 
 
-def parameter_notices(study: Study, source: ModelSource) -> Iterator[Notice]:
+def parameter_notices(
+    study: Study, source: ModelSource, responses: dict[str, ResponseResult]
+) -> Iterator[Notice]:
     """Warn about parameters that are not varied as the user may expect."""
     for index, bound in enumerate(source.parameters):
         name, cell = bound.name, bound.cell
@@ -62,17 +64,22 @@ def parameter_notices(study: Study, source: ModelSource) -> Iterator[Notice]:
         yield from _differing_tolerance(study, bound)
         if study.parameters[name].independent is not None:
             continue
-        for response, plan in zip(study.responses, source.plan.measures, strict=True):
-            if len(parts := list(plan.parts[index])) > 1:
-                yield Notice(
-                    "shared-cell",
-                    f"{name} reaches {response} through {len(parts)} parts "
-                    f"({shortlist(parts, 4)}), all with one error. If they are made apart, set "
-                    f"independent = true for {name}; if not, independent = false.",
-                    name,
-                    response,
-                )
-                break
+        shared = {
+            response: list(plan.parts[index])
+            for response, plan in zip(study.responses, source.plan.measures, strict=True)
+            if len(plan.parts[index]) > 1
+        }
+        if shared:
+            # Where the errors cancel, the slope is zero; so any of them may matter.
+            response = max(shared, key=lambda own: responses[own].parameters[name].contribution)
+            yield Notice(
+                "shared-cell",
+                f"{name} sizes {len(shared[response])} parts ({shortlist(shared[response], 4)}) "
+                f"behind {shortlist(list(shared), 4)}, all with one error. If they are made "
+                f"separately, set independent = true for {name}; if not, independent = false.",
+                name,
+                response,
+            )
 
 
 def _differing_tolerance(study: Study, bound: Bound) -> Iterator[Notice]:

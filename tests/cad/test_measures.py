@@ -103,6 +103,31 @@ def test_a_taper_goes_into_interference(trap):
     assert (y.nominal, y.mean, y.trusted) == approx((0.05 * square, -0.05 * square, True), abs=1e-6)
 
 
+def test_the_end_of_a_slot_is_no_whole_hole(trap):
+    path = trap("slot")
+    end = face_at(path, "x", round(10 + 10 / math.pi, 6), "Plate")
+    pin = run_in_freecad(
+        f"faces = FreeCAD.openDocument({str(path)!a}).Pin.Shape.Faces\n"
+        "answer = [f'Face{i}' for i, f in enumerate(faces, 1) if hasattr(f.Surface, 'Radius')]"
+    )
+    gap = {"clearance": [f"Pin.{pin[0]}", f"Plate.{end}"]}
+    away = tol.analyze(measuring(path, {"place": 0.01}, y=gap))["y"]
+    assert away.nominal == approx(math.hypot(3, 5) - 4.9)
+    pressed = tol.analyze(measuring(path, {"place": "+3.3/+3.1"}, y=gap))["y"]
+    assert (*pressed.worst_case, pressed.trusted) == approx((-0.2, 0, True), abs=1e-6)
+
+
+def test_an_angle_stays_when_its_edges_come_apart(trap):
+    edges = {"angle": ["First.Edge9", "Second.Edge9"]}
+    parameters = {"shift": "+0.03/+0.01", "turn": 0.1}
+    result = tol.analyze(
+        measuring(trap("bent_pair"), parameters, y=edges, signed=edges | {"about": "-z"})
+    )
+    for response in result.responses.values():
+        assert (response.nominal, response.mean) == approx((120, 120))
+        assert slopes_of(response) == approx({"shift": 0, "turn": -1}, abs=1e-6)
+
+
 def test_an_unsigned_distance_between_parts_that_touch_is_caught(trap):
     result = tol.analyze(
         measuring(trap("gauge"), {"lift": 0.052}, y={"distance": ["Plate", "Block"]})
@@ -116,10 +141,10 @@ def test_a_bound_box_is_caught(trap):
     assert (result["y"].trusted, codes_of(result)) == (False, ["bound-box"])
 
 
-def face_at(path, axis, position):
-    """Find, by FreeCAD alone, the face of the Part whose centre has a coordinate."""
+def face_at(path, axis, position, name="Part"):
+    """Find, by FreeCAD alone, the face of an object whose centre has a coordinate."""
     centres = run_in_freecad(
-        f"faces = FreeCAD.openDocument({str(path)!a}).Part.Shape.Faces\n"
+        f"faces = FreeCAD.openDocument({str(path)!a}).{name}.Shape.Faces\n"
         f"answer = [round(face.CenterOfMass.{axis}, 6) for face in faces]"
     )
     return f"Face{centres.index(position) + 1}"
@@ -166,6 +191,8 @@ def test_only_the_response_that_a_loose_sketch_leaves_free_is_flagged(trap):
         ({"radius": "Block.Face1"}, "has no one radius"),
         ({"angle": ["Ball", "Block.Face1"]}, "has no direction"),
         ({"clearance": ["Block.Face6", "Blank.Face6"]}, "do not face each other"),
+        ({"clearance": ["Plate.Face1", BORE]}, "both are on one solid"),
+        ({"clearance": ["Blank.Face6", "Wedge"]}, "their parts do not overlap"),
         ({"clearance": ["Pin"]}, "clearance takes 2"),
         ({"size": "Pin"}, "needs the key 'along'"),
         ({"size": "Pin", "along": [0, 0, 0]}, "along: give"),

@@ -19,6 +19,7 @@ def test_varsets(trap):
         "First_Size": "dimension",
         "Second_Size": "dimension",
         "Count": "count",
+        "Whole": "integer",
         "Size_tol": "tolerance",
     }
     parameters = {
@@ -30,6 +31,8 @@ def test_varsets(trap):
     assert (result.parameters["b"].tolerance, result.warnings) == (0.02, ())
     with pytest.raises(tol.InputError, match=r"Second\.Double is a formula.*Second\.Size"):
         tol.analyze(study_of(path, {"Double": 0.1}, "Box.Length"))
+    with pytest.raises(tol.InputError, match="whole numbers only"):
+        tol.analyze(study_of(path, {"Whole": 0.1}, "Box.Height"))
 
 
 def test_named_sketch_constraints(trap):
@@ -87,11 +90,19 @@ def test_tolerances_that_are_written_in_the_model(trap):
         "micro": (0.02, -0.02, False),
         "typed": (0.3, -0.3, False),
         "inches": (0.3, -0.3, True),  # A bare 0.01 beside inches could be either.
+        "slash": (0.2, -0.1, False),
+        "range": (0.2, -0.2, True),  # FreeCAD made a division of it.
         "bore": (0.01, -0.01, False),
         "fit": (0.3, -0.3, True),  # fit_tol drives the box, so it is a dimension.
         "fit_tol": (0.04, -0.04, True),
         "drawn": (0.2, -0.1, False),
     }
+
+
+def test_one_heading_over_two_columns(trap):
+    result = tol.analyze(tol.starter_study(trap("one_heading_over_two_columns")))
+    found = [(p.upper, p.lower, p.assumed) for p in result.parameters.values()]
+    assert found == [(0.2, -0.1, False), (0, -0.1, False), (0.2, -0.2, True)]
 
 
 def test_a_study_may_leave_the_tolerance_to_the_model_or_differ_from_it(trap):

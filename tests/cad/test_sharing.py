@@ -64,6 +64,14 @@ def test_a_table_rocks_only_if_its_legs_differ(trap):
     assert (y.mean, y.sigma) == approx((0, 0.1 * math.sqrt(2)), abs=1e-9)
 
 
+def test_links_inside_a_linked_part(trap):
+    step = {"distance": ["Pair.Upper.Face6", "Twin.Upper.Face6"], "along": "z"}
+    parameters = {"thickness": tol.Parameter(0.3, independent=True)}
+    y = tol.analyze(measuring(trap("linked_pairs"), parameters, y=step))["y"]
+    signs = {"Lower": -1, "Upper": -1, "Twin.Lower": 1, "Twin.Upper": 1}
+    assert slopes_of(y) == approx({f"thickness[{use}]": sign for use, sign in signs.items()})
+
+
 def test_features_of_one_part(trap):
     def web(independent):
         parameters = {"hole": tol.Parameter(0.3, independent=independent)}

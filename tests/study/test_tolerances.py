@@ -109,7 +109,8 @@ def test_settles_the_unit(tolerance, reading, keys, expected):
     [
         (0.01, Reading(152.4, LENGTH, "in"), {}, "beside a value in in"),
         (0.01, TWENTY_MM, {"unit": "in"}, "beside a value in in"),
-        ("0.1 mm", Reading(3.0, None, doubt=Doubt.CONVERTED), {}, "that the model converts"),
+        ("0.1 mm", Reading(3.0, None, doubt=Doubt.CONVERTED), {}, "that it converts"),
+        ("0.01 in", Reading(3.0, None, doubt=Doubt.SCALED), {}, "that it scales"),
         ("0.01 rad", Reading(0.5, None), {}, "degrees or radians"),
         ("1 mm", Reading(30.0, ANGLE), {}, "is a length, but the model gives an angle"),
         ("1 mm", TWENTY_MM, {"unit": "deg"}, "the unit 'deg' is an angle"),

@@ -90,6 +90,27 @@ def test_a_bare_volume_takes_the_unit_of_the_study(stack):
     assert (y.nominal, y.sigma) == approx((2.4, 0.02))
 
 
+@pytest.mark.parametrize("length", ["$w * $inch", "$w * $unit", "$w / 0.03937", "$w * 25.4"])
+@pytest.mark.parametrize("tolerance", ["0.005 in", "0.1 mm"])
+def test_a_bare_cell_in_inches_takes_only_a_bare_tolerance(trap, length, tolerance):
+    path = trap("cliffs", {"w": "2", "inch": "25.4", "unit": "=1 in"}, length)
+    with pytest.raises(tol.InputError, match="that it converts"):
+        tol.analyze(study_of(path, {"w": tolerance}, "Box.Length"))
+
+
+@pytest.mark.parametrize(
+    ("expression", "unit"),
+    [
+        ("Box.Length / 1 in", "in"),
+        ("Box.Shape.Volume / 1000", "cm^3"),
+        ("Box.Shape.Area ^ 0.5", "in"),
+    ],
+)
+def test_a_response_is_never_converted_twice(stack, expression, unit):
+    with pytest.raises(tol.InputError, match="gives a bare number"):
+        tol.analyze(study_of(stack, {"a": 0.1}, expression, unit=unit))
+
+
 def test_sheets_with_the_same_alias(model):
     parameters = {name: tol.Parameter(0.01, cell=f"{name}.size") for name in ("First", "Second")}
     y = tol.analyze(study_of(model("twin_sheets"), parameters, "Box.Shape.Volume"))["y"]
@@ -106,6 +127,14 @@ def test_a_sheet_in_a_linked_file(model, tmp_path):
     )
     with pytest.raises(tol.InputError, match=r"missing: .*sizes\.FCStd"):
         tol.analyze(study_of(shutil.copy(path, tmp_path), parameters, "Box.Shape.Volume"))
+
+
+def test_aliases_that_hide_attributes_of_the_sheet(model):
+    path = model(
+        "box", {"Name": "12", "State": "3", "Shape": "round"}, "Spreadsheet.B1 + Spreadsheet.B2"
+    )
+    y = tol.analyze(study_of(path, {"Name": 0.1, "State": 0.1}, "Box.Length"))["y"]
+    assert slopes_of(y) == approx({"Name": 1, "State": 1})
 
 
 def test_a_document_set_to_skip_recomputes(model):
@@ -130,7 +159,7 @@ def test_a_document_set_to_skip_recomputes(model):
         ({"turn": "1 mm"}, "Box.Length", "tolerance: 1 mm is a length"),
         ({"imperial": 0.01}, "Box.Length", "beside a value in in"),
         ({"shown": 0.01}, "Box.Length", "beside a value in in"),
-        ({"inches": "0.01 in"}, "Box.Length", "that the model converts"),
+        ({"inches": "0.01 in"}, "Box.Length", "that it converts"),
         ({"bare": 0.1}, "Bocks.Length", "responses.y: .*no object 'Bocks'"),
         ({"bare": 0.1}, "Box.Lenght", "Did you mean 'Length'"),
         ({"bare": 0.1}, "total", r"'Spreadsheet\.total'"),

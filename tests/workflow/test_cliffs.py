@@ -39,7 +39,7 @@ def test_only_what_is_needed_is_redone(trap):
     cliff, _, _ = analyze(trap, "($a > 10 ? -999 : 2 * $a) + $b")
     assert (smooth["y"].trusted, smooth.warnings) == (True, ())
     assert cliff.design.name == "plackett-burman"
-    assert cliff.rebuilds <= smooth.rebuilds + 16
+    assert cliff.rebuilds <= smooth.rebuilds + 18
 
 
 def test_several_at_once_and_one_that_cannot_move_at_all(trap):
@@ -55,6 +55,12 @@ def test_a_jump_is_flagged_and_not_fitted(trap):
     assert warnings == {("one-sided", "a")}
     assert "jumps by 5" in result.warnings[0].message
     assert (result["y"].trusted, result["y"].mismatch) == (False, approx(5, abs=0.01))
+
+
+def test_one_side_fails_and_the_other_jumps(trap):
+    result, slopes, warnings = analyze(trap, "($a > 10 ? -999 : $a < 10 ? 5 : 0) + $a ^ 2 + $b")
+    assert abs(slopes["a"] - 20) < result["y"].parameters["a"].slope_error < 0.1
+    assert warnings == {("jump", "a")}
 
 
 def test_a_centre_that_stands_apart_from_both_sides(trap):

@@ -6,6 +6,7 @@ that is too small, and zero for solids that overlap by any amount.
 """
 
 import itertools
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +17,7 @@ from .elements import across, extent_of, form_of, is_plane, middle_of, normal_of
 
 _TOUCHING = 1e-7  # mm
 _PARALLEL = 0.1  # The sine of the most that a pin may lean in its hole.
+_CONFIRMABLE = 1e-3  # mm. A thinner overlap is too much to ask of a boolean operation.
 _GRID = 7
 _FINEST = 1e-5  # Of a face's parameter range.
 
@@ -45,41 +47,73 @@ def clearance(first: Any, second: Any) -> float:
     raise MeasureError("neither has an inside. Pick a face or a solid, or use distance.")
 
 
+def confirm_interference(depth: float, first: Any, second: Any, *, is_one_part: bool) -> None:
+    """Refuse a negative clearance that the two whole parts do not bear out.
+
+    Planes and cylinders are taken as endless, so faces that never meet can seem to interfere.
+    """
+    if depth > -_CONFIRMABLE or not (first.Solids and second.Solids):
+        return
+    if is_one_part and len(first.Solids) == 1:
+        raise MeasureError("both are on one solid, with material between them. Use distance.")
+    if not is_one_part and not any(a.common(b).Solids for a in first.Solids for b in second.Solids):
+        raise MeasureError(
+            f"extended, the two would interfere by {-depth:.4g} mm, but their parts do not "
+            "overlap. Pick faces that meet, or use distance, with along for a sign."
+        )
+
+
 def _above_plane(plane: Any, other: Any) -> float:
     normal = normal_of(plane)
     return float(extent_of([other], normal)[0] - point_of(plane).dot(normal))
 
 
 def _between_round_faces(first: Any, second: Any) -> float | None:
-    """Treat two cylinders side by side or one in the other, and likewise balls, as whole ones."""
+    """Return the radial gap of pins, holes and balls, if both faces are where it is least."""
     faces = sorted((first, second), key=lambda face: form_of(face) != "Cylinder")
     if not all(form_of(face) in ("Cylinder", "Sphere") for face in faces):
         return None
     a, b = faces
     if form_of(a) == "Sphere":
-        apart = [point_of(a).distanceToPoint(point_of(b))]
+        apart = [point_of(b) - point_of(a)]
     elif form_of(b) == "Sphere":
-        apart = [across(point_of(b) - point_of(a), a.Surface.Axis).Length]
+        apart = [across(point_of(b) - point_of(a), a.Surface.Axis)]
     elif a.Surface.Axis.cross(b.Surface.Axis).Length < _PARALLEL:
         apart = _axis_offsets(a, b)
     else:
         return None
     holes = [face for face in faces if _is_hollow(face)]
-    if not holes:
-        return float(min(apart) - a.Surface.Radius - b.Surface.Radius)
     if len(holes) == 2:
         raise MeasureError("both faces are holes. Use axis_offset or distance.")
-    pin = b if holes[0] is a else a
-    return float(holes[0].Surface.Radius - pin.Surface.Radius - max(apart))
+    offset = (max if holes else min)(apart, key=lambda vector: vector.Length)
+    if not holes:
+        gap, ways = offset.Length - a.Surface.Radius - b.Surface.Radius, (1, -1)
+    else:
+        sign = 1 if holes[0] is a else -1
+        gap, ways = sign * (a.Surface.Radius - b.Surface.Radius) - offset.Length, (sign, sign)
+    # The end of a slot, or a rounded corner, is only part of a cylinder.
+    is_there = all(
+        _faces_towards(face, offset * way) for face, way in zip(faces, ways, strict=True)
+    )
+    return float(gap) if is_there else None
 
 
-def _axis_offsets(a: Any, b: Any) -> list[float]:
-    """Return how far apart two axes are at each end of the length that the faces share."""
+def _faces_towards(face: Any, way: Any) -> bool:
+    """Whether a round face goes far enough round to lie in a direction from its centre."""
+    if way.Length < _TOUCHING:
+        return True
+    u, _ = face.Surface.parameter(point_of(face) + way * (face.Surface.Radius / way.Length))
+    start, end = face.ParameterRange[:2]
+    return bool((u - start + 1e-9) % math.tau <= end - start + 2e-9)
+
+
+def _axis_offsets(a: Any, b: Any) -> list[Any]:
+    """Return the way from one axis to the other at each end of the length that the faces share."""
     origin, axis = point_of(a), a.Surface.Axis
     other, lean = point_of(b) - origin, b.Surface.Axis / b.Surface.Axis.dot(axis)
     own, others = ((face.ParameterRange[3] - face.ParameterRange[2]) / 2 for face in (a, b))
     ends = max(-own, other.dot(axis) - others), min(own, other.dot(axis) + others)
-    return [across(other + lean * (end - other.dot(axis)), axis).Length for end in ends]
+    return [across(other + lean * (end - other.dot(axis)), axis) for end in ends]
 
 
 def _is_hollow(face: Any) -> bool:
@@ -108,11 +142,11 @@ def _beside_face(skin: Any, other: Any, solid: Any = None) -> float:
         distance, pairs, _ = skin.distToShape(Part.Vertex(point))
         if solid is not None:
             is_behind = any(piece.isInside(point, _TOUCHING, True) for piece in solid.Solids)
-        else:
-            # Past the rim of a face there is no behind; on a seam there is.
-            normal = skin.normalAt(*skin.Surface.parameter(pairs[0][0]))
-            is_behind = (point - pairs[0][0]).dot(normal) < -0.999 * distance
-        return float(distance if is_behind else -distance)
+            return float(distance if is_behind else -distance)
+        # Past the rim of a face there is no behind; on a seam there is.
+        normal = skin.normalAt(*skin.Surface.parameter(pairs[0][0]))
+        behind = (pairs[0][0] - point).dot(normal)
+        return float(behind if behind > (1 - 1e-9) * distance - 1e-12 else -distance)
 
     distance, pairs, _ = skin.distToShape(Part.makeCompound(other.Faces) if other.Faces else other)
     if distance > _TOUCHING and depth(pairs[0][1]) < 0:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The measures that a response can name. Each takes its shapes and a direction or None."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -19,8 +20,6 @@ from .elements import (
     is_plane,
     point_of,
 )
-
-_SAME_POINT = 1e-6  # mm
 
 
 def direction_of(given: Any) -> Any:
@@ -61,15 +60,18 @@ def _angle(shapes: list[Any], axis: Any) -> float:
 
 
 def _from_their_corner(shapes: list[Any]) -> list[Any]:
-    """Return the directions of two straight edges away from an end that they share."""
+    """Return the directions of two straight edges away from ends that meet, or nearly do."""
     if any(form_of(shape) != "Line" or len(shape.Vertexes) != 2 for shape in shapes):
         return []
     first, second = ([vertex.Point for vertex in shape.Vertexes] for shape in shapes)
-    for corner, tip in (first, first[::-1]):
-        for other_corner, other_tip in (second, second[::-1]):
-            if corner.distanceToPoint(other_corner) < _SAME_POINT:
-                return [(tip - corner).normalize(), (other_tip - other_corner).normalize()]
-    return []
+    pairs = sorted(
+        itertools.product((first, first[::-1]), (second, second[::-1])),
+        key=lambda ends: ends[0][0].distanceToPoint(ends[1][0]),
+    )
+    nearest, next_nearest = (a[0].distanceToPoint(b[0]) for a, b in pairs[:2])
+    if nearest > next_nearest / 2:  # There is no telling which ends make the corner.
+        return []
+    return [(tip - corner).normalize() for corner, tip in pairs[0]]
 
 
 def _axis_offset(shapes: list[Any], direction: Any) -> float:

@@ -8,8 +8,11 @@ from typing import Any
 import Part
 
 from ...errors import InputError, suggest
-from ..documents import MeasureError
+from ..documents import MeasureError, internal_name
 from ..structure import is_container, is_final, lineage
+
+#: On a copy that we made, the name and label of the original, by which paths still find it.
+FORMER_NAMES = "ToleranceFormerNames"
 
 _ELEMENT = re.compile(r"(Face|Edge|Vertex)[1-9][0-9]*")
 
@@ -29,8 +32,10 @@ def find_path(main: Any, text: str) -> Path:
     element = words.pop() if len(words) > 1 and _ELEMENT.fullmatch(words[-1]) else ""
     if not words:
         raise InputError(f"'{text}' is not a path. Write one like Body.Face1.")
-    objects = lineage(_pick(words[0], {obj.Name: obj for obj in main.Objects}, "the model"))
-    names = [obj.Name for obj in objects]
+    objects = lineage(
+        _pick(words[0], {internal_name(obj): obj for obj in main.Objects}, "the model")
+    )
+    names = [internal_name(obj) for obj in objects]
     for word in words[1:]:
         children = _children(objects[0], names[1:])
         objects.append(child := _pick(word, children, objects[-1].Label))
@@ -71,15 +76,20 @@ def _children(root: Any, names: list[str]) -> dict[str, Any]:
     obj = root.getSubObject(_joined(names), retType=1)
     own = [name.rstrip(".") for name in obj.getSubObjects()]
     # A body does not list its features.
-    own = own or [feature.Name for feature in getattr(obj.getLinkedObject(True), "Group", ())]
+    own = own or [
+        internal_name(feature) for feature in getattr(obj.getLinkedObject(True), "Group", ())
+    ]
     found = {name: root.getSubObject(_joined([*names, name]), retType=1) for name in own}
     return {name: child for name, child in found.items() if child is not None}
 
 
 def _pick(word: str, objects: dict[str, Any], where: str) -> Any:
     found = [objects[word]] if word in objects else [o for o in objects.values() if o.Label == word]
+    found = found or [o for o in objects.values() if word in getattr(o, FORMER_NAMES, ())]
     if len(found) > 1:
-        raise InputError(f"the label '{word}' is not unique. Use a name: {found[0].Name}.")
+        raise InputError(
+            f"the label '{word}' is not unique. Use a name: {internal_name(found[0])}."
+        )
     if not found:
         known = [known for name, obj in objects.items() for known in (name, obj.Label)]
         mend = (
