@@ -45,8 +45,8 @@ def model(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def trap(tmp_path_factory):
-    """The same for tests/trap_models.py."""
-    return builder("trap_models", tmp_path_factory)
+    """The same for tests/traps."""
+    return builder("traps", tmp_path_factory)
 
 
 @pytest.fixture

@@ -135,6 +135,11 @@ class Failure:
     def __str__(self) -> str:
         return f"{self.object} failed: {self.reason}" if self.object else self.reason
 
+    @property
+    def sentence(self) -> str:
+        """The same, with its full stop."""
+        return str(self) if self.reason.endswith("?") else f"{self}."
+
 
 @dataclass(frozen=True)
 class Measured:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ..cad.messages import Measured, Place, Rebuild, Rebuilt
-from ..errors import InputError, RebuildError, located
+from ..errors import InputError, located
 from ..study.declarations import Study
 from ..study.resolved import Requirement, resolve_response
 from .binding import bind_study
@@ -95,15 +95,9 @@ class ModelSource:
     def _requirement(self, name: str, measured: Measured) -> Requirement:
         response, model = self._study.responses[name], self._model
         if (failure := measured.failure) is not None:
-            text = str(failure) if str(failure).endswith("?") else f"{failure}."
-            if not (failure.object or model.catalogue.unloaded):
-                raise InputError(f"responses.{name}: {text}{model.gaps()}")
-            mend = (
-                "" if failure.object == "FreeCAD" else " Mend that in FreeCAD, recompute and save."
-            )
-            raise RebuildError(
-                f"{model.name} does not rebuild at its nominal values: {text}{model.gaps() or mend}"
-            )
+            if failure.object or model.catalogue.unloaded:
+                raise model.refusal(failure)
+            raise InputError(f"responses.{name}: {failure.sentence}{model.gaps()}")
         reading = measured.reading
         assert reading
         cell = model.catalogue.cell_read_by(response.expression or "")

@@ -67,6 +67,14 @@ class OpenModel:
             )
         return text
 
+    def refusal(self, failure: Failure) -> RebuildError:
+        """Return the error for a failure at the nominal values."""
+        mend = "" if failure.object == "FreeCAD" else " Mend that in FreeCAD, recompute and save."
+        return RebuildError(
+            f"{self.name} does not rebuild at its nominal values: "
+            f"{failure.sentence}{self.gaps() or mend}"
+        )
+
     def _ask(self, kind: type[_Answer], task: str, body: Any) -> _Answer:
         (answer,) = self.pool.map([{"task": task, "body": body}], FIRST_TIMEOUT)
         if "lost" in answer:

@@ -118,17 +118,14 @@ def _with_responses(study: Study, offers: dict[str, Offer], model: OpenModel) ->
         overall = working(sizes()) if failures.keys() & solids else found
         responses = {n: r for n, r in overall.items() if r.size} or found
     if not responses and failures:
-        raise RebuildError(
-            f"{model.name} does not rebuild at its nominal values: {next(iter(failures.values()))}."
-            + (model.gaps() or " Mend that in FreeCAD, recompute and save.")
-        )
+        raise model.refusal(next(iter(failures.values())))
     if not responses:
         raise InputError(
             f"{model.name} has no solid or reference constraint that follows its parameters. "
             "Add a reference constraint to a sketch, or write the study by hand."
         )
-    lost = [
+    left_out = [
         f"Left out {name}, since {failure}." for name, failure in failures.items() if name in offers
     ]
-    top = "\n".join(filter(None, [study.notes[""], *lost]))
+    top = "\n".join(filter(None, [study.notes[""], *left_out]))
     return replace(study, responses=responses, notes={**study.notes, "": top})

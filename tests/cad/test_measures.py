@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Each kind of measure, against values worked out by hand. trap_models.gauge has the layout."""
+"""Each kind of measure, against values worked out by hand. traps.gauge has the layout."""
 
 import math
 
