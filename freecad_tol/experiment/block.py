@@ -77,6 +77,17 @@ class Block:
                 return True
         return False
 
+    def agrees_with(self, other: "Block") -> bool:
+        """Whether all slopes of two blocks on the same factors lie within each other's bounds."""
+        return all(
+            np.all(
+                np.abs(a.slopes - b.slopes) <= own.total / self.steps + others.total / other.steps
+            )
+            for a, b, own, others in zip(
+                self.fits, other.fits, self.bounds, other.bounds, strict=True
+            )
+        )
+
     def doubt(self) -> float:
         """Return the largest error bound of any response that moves, relative to its slopes."""
         scales = [(own, self.scale(i)) for i, own in enumerate(self.bounds)]

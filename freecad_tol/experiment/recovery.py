@@ -49,10 +49,6 @@ class Experiment:
 def run_experiment(runner: Runner, recipe: Recipe, rule: StepRule, varied: list[int]) -> Experiment:
     """Find the slopes of the `varied` factors."""
     steps = choose_steps(runner.factors, rule)
-    if rule == "auto" and varied and not recipe(varied).is_mirrored:
-        steps = shrunk(
-            runner.factors, steps, varied
-        )  # Its error falls with the step, not its square.
     search = _Search(runner, recipe, Experiment(steps), varied, is_automatic=rule == "auto")
     experiment = search.run()
     block = experiment.block
@@ -79,11 +75,10 @@ class _Search:
         self.active = list(varied)
         self._runner, self._recipe, self._experiment = runner, recipe, experiment
         self._is_automatic = is_automatic
-        self._uncut: Array | None = None
         self._is_central = False
 
     def run(self) -> Experiment:
-        """Take out culprits and cut steps until a design runs soundly, and then refine it."""
+        """Take out culprits until a design runs soundly, and then refine it."""
         experiment = self._experiment
         while self.active:
             active = self.active
@@ -103,17 +98,11 @@ class _Search:
                 # No factor is rough on its own: it is strong curvature, noise, or a kink nearby.
                 experiment.block = self._refined(found)
                 break
-            elif self._uncut is None and not self._is_central:
-                # A cliff may lie a few steps away, where only several factors together reach it.
-                self._uncut = experiment.steps
-                experiment.steps = shrunk(self._runner.factors, experiment.steps, active)
-            elif self._uncut is not None:
-                # Or the centre is on it, and what matters is how factors move against each other.
-                experiment.steps, self._uncut, self._is_central = self._uncut, None, True
+            elif not self._is_central:
+                # It takes several factors together. Smaller steps might hide a cliff at the centre.
+                self._is_central = True
             else:
                 self.active = []
-        if self._uncut is not None:
-            experiment.changes.append("Steps were cut tenfold: together they broke the model.")
         if experiment.block and self._is_central:
             experiment.changes.append("Spoilt runs led to moving one parameter at a time.")
         return experiment
@@ -178,6 +167,8 @@ class _Search:
             steps = shrunk(self._runner.factors, experiment.steps, block.columns)
             trial = run_block(self._runner, design, block.columns, steps)
             if not isinstance(trial, Block) or trial.doubt() >= block.doubt():
+                break
+            if not trial.agrees_with(block):  # FreeCAD may ignore a change that is small enough.
                 break
             block, experiment.steps = trial, steps
         return block

@@ -88,7 +88,7 @@ def test_a_cliff_between_two_parameters_leaves_no_mark_on_one_column(trap):
 def test_a_cliff_that_only_several_steps_together_reach(trap):
     result, slopes, warnings = analyze(trap, "($a + $b > 20.015 ? -999 : $a + $b)")
     assert slopes == approx({"a": 1, "b": 1})
-    assert "cut tenfold" in result.design.notes[0]
+    assert "one parameter at a time" in result.design.notes[0]
     assert {code for code, _ in warnings} == {"unbuildable"}
 
 
