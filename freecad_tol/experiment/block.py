@@ -105,9 +105,8 @@ def run_block(runner: Runner, design: Design, columns: list[int], steps: Array) 
     """Run a design and its probes. It stops early if a run fails or changes the topology."""
     levels, own_steps, later = design.levels, steps[columns], runner.reserve
     # Each run beside its mirror image, where there is one: such a pair tries both sides of all.
-    pilot = np.column_stack([np.arange(len(levels)), design.mirrors()]).ravel()
-    pilot = np.array(list(dict.fromkeys(pilot.tolist()))[:_PILOT])
-    for rows in (pilot, np.arange(len(levels))):
+    paired = dict.fromkeys(row for pair in enumerate(design.mirrors()) for row in pair)
+    for rows in (list(paired)[:_PILOT], list(range(len(levels)))):
         runner.reserve = later + 2 * PROBE_LINES + len(levels) - len(rows)
         sample = runner.sample(Role.TRIAL, spread(levels[rows], columns, steps))
         runner.reserve = later

@@ -66,8 +66,8 @@ class Design:
 
     def mirrors(self) -> list[int]:
         """Return the row of each run's mirror image, or its own row if there is none."""
-        rows = {tuple(row): number for number, row in enumerate(self.levels.tolist())}
-        return [rows.get(tuple(row), own) for own, row in enumerate((-self.levels).tolist())]
+        rows = {tuple(row): number for number, row in enumerate(self.levels)}
+        return [rows.get(tuple(row), own) for own, row in enumerate(-self.levels)]
 
 
 def make_design(
