@@ -166,6 +166,10 @@ def _environment(folder: Path) -> dict[str, str]:
     if "FreeCAD" not in sys.modules:  # Then these describe our Python, not FreeCAD's.
         environment.pop("PYTHONHOME", None)
         environment.pop("PYTHONPATH", None)
+    if sys.platform == "linux":
+        # In the C locale FreeCAD 1.0 cannot name a file with an accent, and in one with a
+        # decimal comma an add-on can make it cut numbers short.
+        environment["LC_ALL"] = "C.UTF-8"
     # FreeCAD unpacks each document into a folder, which a killed worker would leave behind.
     environment["FREECAD_USER_TEMP"] = str(folder)
     return environment

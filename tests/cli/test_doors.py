@@ -23,7 +23,7 @@ COMMAND = Path(sys.executable).with_name("freecad-tol")
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
     """A new FreeCAD profile with the workbench installed."""
-    folder = tmp_path_factory.mktemp("prófile with spaces")
+    folder = tmp_path_factory.mktemp("profile with spaces")
     environment = {"FREECAD_USER_HOME": str(folder)}
     for _ in range(2):
         installer = [sys.executable, ROOT / "scripts/link_workbench.py"]

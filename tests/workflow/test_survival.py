@@ -2,6 +2,7 @@
 """Models that are stale, half broken, or hard on their workers."""
 
 import os
+import shutil
 import signal
 import zipfile
 
@@ -154,6 +155,11 @@ def test_killing_workers_in_mid_study_changes_no_number(tmp_path, monkeypatch):
 
     assert tol.analyze(BRACKET, jobs=2, progress=kill) == expected
     assert killed == [4, 12]
+
+
+def test_a_file_name_with_accents_in_the_c_locale(tmp_path, monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C")
+    assert tol.analyze(shutil.copy(BRACKET, tmp_path / "équerre 90°.FCStd")).passed
 
 
 def test_the_unit_schema_changes_nothing(model, tmp_path, monkeypatch):
