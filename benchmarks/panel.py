@@ -8,18 +8,26 @@ from pathlib import Path
 from .in_freecad import build_models
 from .in_gui import play
 
+STARTS = 9  # Of FreeCAD. What holds up the first results does not do so every time.
+
 
 def main():
     with tempfile.TemporaryDirectory() as name:
-        model = Path(name, "chain.FCStd")
+        folder, model = Path(name), Path(name, "chain.FCStd")
         build_models("benchmarks.panel_scenario.chain", {model: ()})
-        found = play("benchmarks.panel_scenario.measure", Path(name), model)
-    print(f"FreeCAD {found['version']}, {found['rebuilds']} rebuilds")
-    print(f"  Copying the model before the run     {1000 * found['copy']:5.0f} ms")
-    print(f"  Longest wait of the event loop       {1000 * found['blocked']:5.0f} ms")
-    for page, times in found["edits"].items():
-        middle, worst = (1000 * pick(times) for pick in (statistics.median, max))
-        print(f"  Edit to redrawn, {page:19} {middle:5.0f} ms (worst of {len(times)}: {worst:.0f})")
+        starts = [play("benchmarks.panel_scenario.time_runs", folder, model) for _ in range(STARTS)]
+        edits = play("benchmarks.panel_scenario.time_edits", folder, model)
+    print(f"FreeCAD {starts[0]['version']}, {starts[0]['rebuilds']} rebuilds")
+    _show("Copying the model before the run", [own["runs"]["first run"][0] for own in starts])
+    for run in starts[0]["runs"]:
+        _show(f"Longest wait, {run}", [own["runs"][run][1] for own in starts])
+    for page, times in edits.items():
+        _show(f"Edit to redrawn, {page}", times)
+
+
+def _show(title, times):
+    middle, worst = (1000 * pick(times) for pick in (statistics.median, max))
+    print(f"  {title:36} {middle:5.0f} ms (worst of {len(times)}: {worst:.0f})")
 
 
 if __name__ == "__main__":

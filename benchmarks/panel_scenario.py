@@ -19,9 +19,8 @@ def chain(document):
         bind(document.addObject("Part::Box", f"Box{box}"), Length=f"({' + '.join(terms)}) / 50")
 
 
-def measure(user, path):
+def _open(user, path):
     import freecad_tol as tol
-    from freecad_tol.gui.qt import Qt, QtCore, QtWidgets
 
     document = user.open(path)
     responses = {
@@ -34,25 +33,41 @@ def measure(user, path):
     user.command("NewStudy")
     user.clear_docks()
     user.wait(lambda: "Looking" not in user.all_text())
+    return user.panel.session
 
-    ticks, timer = [], QtCore.QTimer()
+
+def _run(user):
+    """Return how long copying the model takes, and the event loop's longest wait after that."""
+    from freecad_tol.gui.qt import QtCore
+
+    ticks, timer, panel = [], QtCore.QTimer(), user.panel
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
-    start = time.perf_counter()
-    user.get("run").click()
+    button, start = user.get("run"), time.perf_counter()
+    button.click()
     ticks.append(time.perf_counter())
     timer.start(5)
-    session = user.panel.session
-    user.wait(lambda: session.result, 300)
+    user.wait(lambda: panel.work.job is None and panel.session.result, 300)
     user.pause(3)  # The results are drawn, and the slower figures come in.
     timer.stop()
-    found = {
-        "version": ".".join(FreeCAD.Version()[:3]),
-        "rebuilds": session.result.rebuilds,
-        "copy": ticks[0] - start,
-        "blocked": max(after - before for before, after in itertools.pairwise(ticks)),
-        "edits": {},
-    }
+    assert not panel.work.is_error, panel.work.message
+    return ticks[0] - start, max(after - before for before, after in itertools.pairwise(ticks))
 
+
+def time_runs(user, path):
+    session = _open(user, path)
+    runs = {"first run": _run(user)}
+    user.click("enlarge")
+    user.pause(1)
+    runs["with the larger view"] = _run(user)
+    version = ".".join(FreeCAD.Version()[:3])
+    return {"version": version, "rebuilds": session.result.rebuilds, "runs": runs}
+
+
+def time_edits(user, path):
+    from freecad_tol.gui.qt import Qt, QtCore, QtWidgets
+
+    session = _open(user, path)
+    _run(user)
     painted = []
 
     class Watch(QtCore.QObject):
@@ -72,9 +87,11 @@ def measure(user, path):
             QtWidgets.QApplication.processEvents(QtCore.QEventLoop.WaitForMoreEvents)
         painted.clear()
         watched.update()  # In case it has been painted already.
-        while not painted:
+        while not (painted and getattr(watched, "is_drawn", True)):
             assert time.perf_counter() < start + 10, "what is timed is out of sight"
             QtWidgets.QApplication.sendPostedEvents()
+            if not getattr(watched, "is_drawn", True):
+                QtWidgets.QApplication.processEvents()
         seconds = time.perf_counter() - start
         user.pause(2)
         return seconds
@@ -83,9 +100,9 @@ def measure(user, path):
     user.scroll_to(plot)
     assert not user.get("contributors").visibleRegion().isEmpty()
     plot.installEventFilter(watch := Watch())
-    found["edits"]["on Results"] = [edit("contributors", plot, n) for n in range(EDITS)]
+    found = {"on Results": [edit("contributors", plot, n) for n in range(EDITS)]}
     user.scroll_to(user.panel)
     user.click("page.parameters")
     (cells := user.get("parameters").viewport()).installEventFilter(watch)
-    found["edits"]["on Parameters"] = [edit("parameters", cells, n + EDITS) for n in range(EDITS)]
+    found["on Parameters"] = [edit("parameters", cells, n + EDITS) for n in range(EDITS)]
     return found

@@ -6,6 +6,7 @@ import FreeCADGui
 
 from freecad_tol.gui.examples import open_example
 from freecad_tol.gui.qt import QtWidgets
+from freecad_tol.gui.widgets.plot import Plot
 
 
 def _open(user, width=0):
@@ -31,6 +32,8 @@ def every_page(user, prefix):
 
     def shoot(name):
         user.photograph(f"{prefix}-{name}-screen.png")
+        for plot in filter(Plot.isVisible, user.panel.findChildren(Plot)):
+            user.wait(lambda plot=plot: plot.grab() and plot.is_drawn)
         user.panel.parentWidget().grab().save(f"{prefix}-{name}.png")
 
     _open(user)

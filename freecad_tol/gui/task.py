@@ -2,6 +2,7 @@
 """The panel as one of FreeCAD's task dialogs. There is one at a time."""
 
 import contextlib
+import gc
 from typing import Any, ClassVar
 
 import FreeCADGui
@@ -25,6 +26,10 @@ class Task:
         self.overlay = Overlay(document)
         self.form = Panel(self.actions, self.overlay)
         warm_up()
+        # A full search for garbage stops every thread for a tenth of a second, and nearly all of
+        # that goes on the modules that are loaded by now. They are left out until the panel closes.
+        gc.collect()
+        gc.freeze()
         self.session.gone.connect(self.reject)
         self.form.destroyed.connect(self._end)  # A macro may close the dialog without asking.
 
@@ -54,6 +59,7 @@ class Task:
             self.actions.close()
             self.session.close()
             self.overlay.clear()
+            gc.unfreeze()
 
 
 def show_task(document: Any) -> Panel | None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """One of the report's plots as a widget, on the theme's own background."""
 
+import functools
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -18,11 +19,16 @@ from .timing import later
 _Pixels = NDArray[np.uint8]
 
 _TEXT_SHARE = 0.85  # Of the size of the panel's text.
+_BREAK = 10  # milliseconds
 _LEAST_WIDTH, _COPY_WIDTH, _COPY_DPI = 2.0, 5.0, 200  # inches
 
 
 class Plot(QtWidgets.QLabel):
-    """Draws when it is first seen, so a plot that is scrolled away costs nothing."""
+    """Draws when it is first seen, so a plot that is scrolled away costs nothing.
+
+    Drawing holds up the GUI, so the event loop has a turn between one plot and the next, and
+    between the showing of a page and its first plot.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -32,7 +38,10 @@ class Plot(QtWidgets.QLabel):
         self._draw: Callable[[Figure], None] = lambda figure: None
         self._inches = 1.0
         self._image, self._drawn_for = QtGui.QImage(), tuple[object, ...]()
-        self._resized = later(self, 80, self.update)
+        self._resized, self._put_off = (
+            later(self, 80, self.update),
+            later(self, _BREAK, self.update),
+        )
         self._canvas = _canvas()
 
     def show_figure(self, draw: Callable[[Figure], None], inches: float) -> None:
@@ -46,14 +55,17 @@ class Plot(QtWidgets.QLabel):
         pixels = _rendered(_canvas(), self._draw, (_COPY_WIDTH, self._inches), _COPY_DPI)
         QtWidgets.QApplication.clipboard().setImage(_image_of(pixels))
 
+    @property
+    def is_drawn(self) -> bool:
+        """Whether its picture is of the present figure, size and theme."""
+        return self._drawn_for == self._look()
+
+    def showEvent(self, event: Any) -> None:
+        _break().start()
+
     def paintEvent(self, event: Any) -> None:
-        ratio, dpi = self.devicePixelRatioF(), self._dpi()
-        wanted = self.size(), ratio, is_dark(self)
-        if wanted != self._drawn_for and not (self._drawn_for and self._resized.isActive()):
-            size = self.width() / dpi, self.height() / dpi
-            pixels = _rendered(self._canvas, self._draw, size, dpi * ratio)
-            self._image, self._drawn_for = _image_of(_lifted(pixels, is_dark(self))), wanted
-            self._image.setDevicePixelRatio(ratio)
+        if not (self.is_drawn or (self._drawn_for and self._resized.isActive())):
+            self._put_off.start() if _break().isActive() else self._render()
         painter = QtGui.QPainter(self)
         # Some themes are a middle grey, on which neither light nor dark lines can be read.
         ground = QtGui.QColor(0, 0, 0, 110) if is_dark(self) else QtGui.QColor(255, 255, 255, 215)
@@ -80,6 +92,17 @@ class Plot(QtWidgets.QLabel):
             return True
         return bool(super().event(event))
 
+    def _look(self) -> tuple[object, ...]:
+        return self.size(), self.devicePixelRatioF(), is_dark(self)
+
+    def _render(self) -> None:
+        ratio, dpi = self.devicePixelRatioF(), self._dpi()
+        size = self.width() / dpi, self.height() / dpi
+        pixels = _rendered(self._canvas, self._draw, size, dpi * ratio)
+        self._image, self._drawn_for = _image_of(_lifted(pixels, is_dark(self))), self._look()
+        self._image.setDevicePixelRatio(ratio)
+        _break().start()
+
     def _dpi(self) -> float:
         natural = 72 * _TEXT_SHARE * self.fontInfo().pixelSize() / FONT_SIZE
         return float(min(max(natural, 88), max(self.width(), 100) / _LEAST_WIDTH))
@@ -92,6 +115,12 @@ def warm_up() -> None:
         figure.add_subplot().set_title("0", weight="bold")
 
     _rendered(_canvas(), draw, (1, 1), 50)
+
+
+@functools.cache
+def _break() -> Any:
+    """Return the timer that all plots share. While it runs, none is drawn."""
+    return later(QtCore.QCoreApplication.instance(), _BREAK, lambda: None)
 
 
 def _canvas() -> Any:
