@@ -85,6 +85,8 @@ class Status(QtWidgets.QWidget):
         self._bar.setRange(0, total)
         self._bar.setValue(done)
         words = translate("Tolerance", "{title}: {done} of {total}, {time} left")
+        if done >= total:  # Whether more are needed is not known yet.
+            words = translate("Tolerance", "{title}: {done} rebuilt so far…")
         self._progress.say(
             words.format(title=job.title, done=done, total=total, time=duration_text(seconds))
         )

@@ -5,7 +5,7 @@ import contextlib
 import copy
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -132,7 +132,6 @@ class Bench:
         self._network = self._context.predictor.network
         self._source: Source | None = None
         self._seen: dict[Point, Outcome] = {}
-        self._start = time.monotonic()
         self.is_costly = bool(result.runs) and not is_run_sheet(self._context.study.model)
         self.rebuilds, self.failure = 0, ""
 
@@ -145,8 +144,8 @@ class Bench:
         size = len(self._result.runs[0].parameters)
         own = [rounded(column) for column in points[:size].T]
         new = [point for point in dict.fromkeys(own) if point not in self._seen]
-        source, total = self._opened(), self.rebuilds + len(new)
-        outcomes = source.evaluate(new, lambda: self._count(total), thorough=False)
+        source = self._opened()
+        outcomes = source.evaluate(new, self._counter(len(new)), thorough=False)
         self._seen |= zip(new, outcomes, strict=True)
         for seen in (seen for outcome in outcomes for seen in outcome if seen.failure):
             self.failure = str(seen.failure)
@@ -154,11 +153,17 @@ class Bench:
         measured = dict(zip(network.measured, table.T, strict=True))
         return {name: network.given(name, points, measured) for name in names}
 
-    def _count(self, total: int) -> None:
-        self.rebuilds += 1
-        if (progress := self._context.options.progress) is not None:
-            pace = (time.monotonic() - self._start) / self.rebuilds
-            progress(self.rebuilds, total, pace * (total - self.rebuilds))
+    def _counter(self, size: int) -> Callable[[], None]:
+        """Count a batch. Its pace leaves out the start-up, and the search between batches."""
+        before, start = self.rebuilds, time.monotonic()
+
+        def count() -> None:
+            self.rebuilds += 1
+            if (progress := self._context.options.progress) is not None:
+                pace, total = (time.monotonic() - start) / (self.rebuilds - before), before + size
+                progress(self.rebuilds, total, pace * (total - self.rebuilds))
+
+        return count
 
     def _opened(self) -> Source:
         if self._source is not None:

@@ -3,6 +3,7 @@ import dataclasses
 import itertools
 import math
 import shutil
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from scipy import optimize, stats
 import freecad_tol as tol
 from benchmarks import curved_mechanisms
 from benchmarks.in_freecad import build_models
-from tests.support import REFERENCE, STAPLER, changed, with_formulas
+from tests.support import REFERENCE, STAPLER, changed, measuring, with_formulas
 
 METRES = {"K": 1, "xi": 1e-3, "xf": 1e-3}
 
@@ -221,3 +222,24 @@ def test_shims_hold_a_curved_response_at_the_worst():
     own = tuned("a * b", parts, lower=99, upper=109, target=100, adjust="steps", exclude=["b"])["a"]
     products = np.outer(np.linspace(7, 13, 999), own.sizes)
     assert (np.abs(products - 104) + 0.01 * np.linspace(7, 13, 999)[:, None]).min(axis=1).max() <= 5
+
+
+def test_the_time_left_goes_by_the_pace_of_the_rebuilds_alone(monkeypatch):
+    clock, reports = [0.0], []
+
+    def model(a, b):
+        clock[0] += 2
+        return float(a * b)
+
+    def progress(done, total, seconds):
+        reports.append((total - done, seconds))
+        clock[0] += 100 * (done == total)  # The search between one batch and the next.
+
+    parameters = {"a": tol.Parameter(0.3, nominal=3), "b": tol.Parameter(0.2, nominal=5)}
+    study = measuring(model, parameters, y={"lower": 14.5, "upper": 15.5})
+    result = tol.analyze(study, progress=progress)
+    reports.clear()
+    monkeypatch.setattr("freecad_tol.workflow.context.time", Mock(monotonic=lambda: clock[0]))
+    tol.tune(result)
+    assert sum(left > 0 for left, _ in reports) > 2
+    assert [seconds for _, seconds in reports] == [2 * left for left, _ in reports]
