@@ -3,7 +3,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..errors import InputError
@@ -95,6 +95,26 @@ def present_value(document: Any, response: Response) -> Reading:
         raise InputError(str(error)) from None
     assert reading
     return reading
+
+
+def as_labelled(document: Any, response: Response) -> str:
+    """Say what a response measures, with its objects named as the tree shows them."""
+
+    def labelled(text: str) -> str:
+        bare = text.removeprefix("-")
+        try:
+            path = find_path(document, bare)
+        except InputError:
+            return text
+        pairs = zip(path.names, path.objects, strict=True)
+        words = [name if name.isdigit() else obj.Label for name, obj in pairs]
+        return text.removesuffix(bare) + ".".join(filter(None, [*words, path.element]))
+
+    own = measure_of(response)
+    if own.kind == "expression" or is_on_frames(response):
+        return str(own)
+    direction = labelled(own.direction) if isinstance(own.direction, str) else own.direction
+    return str(replace(own, targets=list(map(labelled, own.targets)), direction=direction))
 
 
 def _resolved(document: Any, text: str) -> tuple[Path, int | None]:

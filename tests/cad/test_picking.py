@@ -327,3 +327,26 @@ def test_a_measure_object_is_offered(trap):
         == picked
         == [["expression", "Gap.Distance", "Gap", 15, {"expression": "Gap.Distance"}]]
     )
+
+
+def test_a_measure_is_told_by_the_labels_in_the_tree(built):
+    said = on(
+        built("workshop"),
+        """
+from freecad_tol.cad.picking import as_labelled
+document.Frame.Label, document.Body.Label, document.Bare.Label = "Stand", "Lid é", "Spares"
+answer = [
+    as_labelled(document, Response(**keys))
+    for keys in (
+        {"distance": ["Frame.Body.Face1", "Bare.1.Face2"], "along": "-Body.Edge1"},
+        {"size": ["Body", "Gone"], "along": "z"},
+        {"expression": "Body.Shape.Volume"},
+    )
+]
+""",
+    )
+    assert said == [
+        "distance of Stand.Lid é.Face1 and Spares.1.Face2 along -Stand.Lid é.Edge1",
+        "size of Stand.Lid é and Gone along z",
+        "Body.Shape.Volume",
+    ]

@@ -4,8 +4,8 @@
 import contextlib
 import math
 
+from ...cad.picking import as_labelled
 from ...errors import InputError
-from ...study.entries import measure_of
 from ...workflow.drafting.preview import Present
 from ..actions import Actions
 from ..qt import translate
@@ -87,7 +87,9 @@ class ResponsesPage(Page):
         is_typed = response is None or response.formula or response.expression
         about = translate("Tolerance", "A formula") if response and response.formula else ""
         about = about or (translate("Tolerance", "A FreeCAD expression") if response else "")
-        self._about.say(about if is_typed or response is None else str(measure_of(response)))
+        if response is not None and not is_typed:
+            about = as_labelled(self.session.document, response)
+        self._about.say(about)
         self._remover.setVisible(bool(name))
         self._editor.show_response(name)
 
