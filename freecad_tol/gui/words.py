@@ -46,6 +46,13 @@ def verdict_of(judged: Judged, name: str) -> Verdict:
     return Verdict("unchecked", words[would_pass(result, name)])
 
 
+def stamp_for(judged: Judged, name: str) -> str:
+    """Return the words on the plots of a response that is not trusted."""
+    verdict = verdict_of(judged, name)
+    is_forecast = verdict.picture == "unchecked"
+    return (translate("Tolerance", "Unchecked") if is_forecast else verdict.words).upper()
+
+
 def limits_text(response: Requirement | ResponseResult, shown: Shown) -> str:
     """Write a response's limits, or nothing."""
     lower, upper = response.lower, response.upper

@@ -12,6 +12,7 @@ from ..qt import Qt, QtCore, QtWidgets, translate
 from ..session import Session
 from ..widgets.plot import Plot
 from ..widgets.text import Note, Section, Text, row, tip
+from ..words import stamp_for
 from .tolerances import Tolerances
 
 
@@ -43,7 +44,8 @@ class ChainSection(Section):
         if chain is None:
             return
         rows = chain_rows(result, chain, self._session.shown)
-        self.diagram.show_rows(rows, is_trusted=result[name].trusted)
+        stamp = stamp_for(self._session.judged, name)
+        self.diagram.show_rows(rows, stamp, is_trusted=result[name].trusted)
         hints = [translate("Tolerance", "Click a dimension to edit its tolerance.")]
         hints = hints if self._session.judged.is_current else []
         if strays := [f"{own.before} → {own.after}" for own in chain.stray_junctions]:
@@ -80,9 +82,9 @@ class _Diagram(Plot):
         self._line.editingFinished.connect(self.finish)
         self._line.escaped.connect(self.close_editor)
 
-    def show_rows(self, rows: list[Row], *, is_trusted: bool) -> None:
+    def show_rows(self, rows: list[Row], stamp: str, *, is_trusted: bool) -> None:
         self.rows = rows
-        draw = functools.partial(draw_chain, rows=rows, trusted=is_trusted)
+        draw = functools.partial(draw_chain, rows=rows, trusted=is_trusted, stamp=stamp)
         self.show_figure(draw, chain_height(rows))
         self._place_editor()
 

@@ -18,7 +18,7 @@ from ..widgets.grid import Cell
 from ..widgets.plot import Plot
 from ..widgets.table import Table
 from ..widgets.text import Link, Notes, Section, Text, column
-from ..words import verdict_of
+from ..words import stamp_for, verdict_of
 from . import result_rows
 from .chain import ChainSection
 from .notices import notes_for
@@ -145,11 +145,12 @@ class ResultsPage(Page):
             return
         own, shown = result[name], self.session.shown(name, result[name].unit)
         drawn = replace(result, responses={name: in_unit(own, shown)})
+        stamp = stamp_for(self.session.judged, name)
         self.plot.show_figure(
-            lambda figure: draw_distribution(figure, drawn, name), self._height(own)
+            lambda figure: draw_distribution(figure, drawn, name, stamp), self._height(own)
         )
         self._methods_plot.show_figure(
-            lambda f: draw_methods(f, drawn, name), methods_height(drawn, name)
+            lambda f: draw_methods(f, drawn, name, stamp), methods_height(drawn, name)
         )
         self._figures.fill(result_rows.figure_rows(own, shown))
         self._methods.fill(result_rows.method_rows(own, shown))

@@ -21,6 +21,8 @@ BLUE, PALE_BLUE = "#2f6496", "#b4cde4"
 RED, PALE_RED, RED_WASH = "#b3261e", "#eeaaa4", "#fcf0ee"
 GREY, PALE_GREY, AMBER = "#78828c", "#d5d9dd", "#8a5a00"
 
+NOT_TRUSTED = "NOT TRUSTED"
+
 FONT_SIZE = 8.0  # points
 ROW_HEIGHT = 0.21  # inches
 
@@ -62,7 +64,13 @@ def add_line(axes: Axes, xs: Sequence[float], ys: Sequence[float], **style: Any)
 
 
 def add_axes(
-    figure: Figure, response: ResponseResult, *, left: float, top: float, right: float = 0.2
+    figure: Figure,
+    response: ResponseResult,
+    *,
+    left: float,
+    top: float,
+    right: float = 0.2,
+    stamp: str = NOT_TRUSTED,
 ) -> Axes:
     """Add plain axes within margins given in inches, stamped if the response is not trusted."""
     width, height = figure.get_size_inches()
@@ -72,8 +80,8 @@ def add_axes(
         (left / width, bottom / height, 1 - (left + right) / width, 1 - (top + bottom) / height)
     )
     if not response.trusted:
-        stamp = {"color": AMBER, "weight": "bold", "ha": "center", "va": "top"}
-        figure.text(0.5, 1 - 0.03 / height, "NOT TRUSTED", size=FONT_SIZE, **stamp)
+        style = {"color": AMBER, "weight": "bold", "ha": "center", "va": "top"}
+        figure.text(0.5, 1 - 0.03 / height, stamp, size=FONT_SIZE, parse_math=False, **style)
     return axes
 
 

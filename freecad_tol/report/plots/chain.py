@@ -122,7 +122,9 @@ def stations(lengths: Sequence[float], room: float) -> tuple[list[float], bool]:
     return [at[own] for own in places], not widened
 
 
-def draw_chain(figure: Figure, rows: Sequence[Row], *, trusted: bool = True) -> None:
+def draw_chain(
+    figure: Figure, rows: Sequence[Row], *, trusted: bool = True, stamp: str = canvas.NOT_TRUSTED
+) -> None:
     """Draw the `chain_rows`. The last runs from where the first starts to where the others end."""
     width, height = figure.get_size_inches()
     figure.clear()
@@ -149,7 +151,7 @@ def draw_chain(figure: Figure, rows: Sequence[Row], *, trusted: bool = True) -> 
         x += canvas.label_width([kind]) + 0.1
     words = "Worst-case sum" + ("" if is_to_scale else "; not to scale")
     style: dict[str, Any] = {"color": MUTED} if trusted else {"color": AMBER, "weight": "bold"}
-    canvas.write(axes, words if trusted else "NOT TRUSTED", (0.05, y), axes.transData, **style)
+    canvas.write(axes, words if trusted else stamp, (0.05, y), axes.transData, **style)
 
 
 def _arrow(axes: Axes, start: float, end: float, y: float, colour: str, weight: float) -> None:

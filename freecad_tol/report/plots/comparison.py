@@ -63,6 +63,6 @@ def draw_ranges(figure: Figure, comparison: Comparison, name: str) -> None:
             canvas.add_line(axes, [own.mean * scale], [row], marker="o", markersize=3.5, **style)
         else:
             style = {"ha": "center", "color": AMBER, "weight": "bold", "zorder": 5}
-            canvas.write(axes, "NOT TRUSTED", (0.5, row), across, **style)
+            canvas.write(axes, canvas.NOT_TRUSTED, (0.5, row), across, **style)
     canvas.label_rows(axes, labels)
     canvas.set_x(axes, span, canvas.shortened(name, 24), first.unit)

@@ -16,12 +16,14 @@ _ROWS = (-0.2, -0.41)
 _BACKING = {"facecolor": "white", "linewidth": 0, "pad": 0.8}
 
 
-def draw_distribution(figure: Figure, result: Result, name: str) -> None:
+def draw_distribution(
+    figure: Figure, result: Result, name: str, stamp: str = canvas.NOT_TRUSTED
+) -> None:
     """Draw the histogram with its rejects hatched, above the 99.73 % range and the worst case."""
     response = result[name]
     histogram, limits = response.histogram, (response.lower, response.upper)
     top = 0.08 if limits == (None, None) else 0.36
-    axes = canvas.add_axes(figure, response, left=0.2, top=top)
+    axes = canvas.add_axes(figure, response, left=0.2, top=top, stamp=stamp)
     is_constant = not response.sigma or canvas.is_point(histogram.low, histogram.high)
     ends = (response.mean, response.mean) if is_constant else (histogram.low, histogram.high)
     reach = 0.6 * (ends[1] - ends[0])  # A wide worst case should not squeeze the histogram.

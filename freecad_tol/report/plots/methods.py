@@ -18,13 +18,15 @@ def methods_height(result: Result, name: str) -> float:
     return 0.7 + 0.2 * (len(response.methods) + 1) + (0.0 if response.trusted else 0.2)
 
 
-def draw_methods(figure: Figure, result: Result, name: str) -> None:
+def draw_methods(
+    figure: Figure, result: Result, name: str, stamp: str = canvas.NOT_TRUSTED
+) -> None:
     """Draw a line for each method, under the best estimate's range of 99.73 %."""
     response = result[name]
     labels = ["Best estimate", *(TITLES.get(key, key) for key in response.methods)]
     ranges = [response.natural_limits, *((m.low, m.high) for m in response.methods.values())]
     means = [response.mean, *(method.mean for method in response.methods.values())]
-    axes = canvas.add_axes(figure, response, left=1.3, top=0.24)
+    axes = canvas.add_axes(figure, response, left=1.3, top=0.24, stamp=stamp)
     ends = [end for own in ranges for end in own]
     span = canvas.view(min(ends), max(ends), (response.lower, response.upper))
     canvas.draw_limits(axes, response, span, ("", ""))
