@@ -23,11 +23,11 @@ def _turns_of_drawing(user):
         counts.append(sum(before != after for before, after in zip(last, now, strict=True)))
         last[:] = now
 
+    old = {plot: plot._image.cacheKey() for plot in _in_sight(user)}
     timer.timeout.connect(count)
     timer.start(0)
     user.click("run")
-    user.until_idle()
-    user.wait(lambda: all(plot.is_drawn for plot in _in_sight(user)))
+    user.wait(lambda: all(plot._image.cacheKey() != key for plot, key in old.items()))
     user.pause()
     timer.stop()
     return list(filter(None, counts))
@@ -37,6 +37,7 @@ def draw_in_two_views(user, path):
     first_result(user, path)
     user.clear_docks()
     user.click("enlarge")
+    user.pause(0.3)
     user.wait(lambda: all(plot.is_drawn for plot in _in_sight(user)))
     seen = {"turns": _turns_of_drawing(user), "in sight": len(_in_sight(user))}
     seen["searched"], seen["spared"] = len(gc.get_objects()), gc.get_freeze_count()
