@@ -104,6 +104,8 @@ def test_the_solids_follow_the_sheet_and_the_pins_touch_their_holes(path, play):
 document = FreeCAD.openDocument({str(path)!a})
 document.Spreadsheet.set("side_c", "=480 mm")
 document.recompute()
+document.Sketch.touch()  # FreeCAD 1.1 needs a second solve for exact reference constraints.
+document.recompute()
 def centres(name):
     faces = document.getObject(name).Shape.Faces
     return [f.Surface.Center for f in faces if getattr(f.Surface, "Radius", 99) < 7]

@@ -27,6 +27,7 @@ from . import assemblies, sharing
 from .freedom import nudge
 from .health import bound_slots, first_failure, invalid_objects, is_hidden, lagging
 from .measuring import measure
+from .references import exact_references
 
 # A property bound through hiddenref(), or to a part that an assembly moves, lags a recompute.
 _CATCH_UPS = 3
@@ -162,7 +163,8 @@ class Workpiece:
     def _recompute(self, whole: bool) -> None:
         others = [obj for obj in self.main.Objects if not is_drawing(obj)] if whole else []
         try:
-            self.main.recompute([*others, *self.needed])
+            with exact_references():
+                self.main.recompute([*others, *self.needed])
             for container in self.containers:
                 if _is_placed(container):
                     container.recompute()  # Alone, or FreeCAD would rebuild all that is in it.
