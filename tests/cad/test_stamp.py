@@ -102,7 +102,7 @@ CHANGES = {
     "alias that hides an attribute": "d.Spreadsheet.setAlias('B2', 'PropertiesList')",
     "display unit": "d.Spreadsheet.setDisplayUnit('B2', 'in')",
     "property": "d.Pad.Length = 10.00000001",
-    "choice": "d.Pad.Type = 'TwoLengths'",
+    "choice": "d.Pad.Type = 'UpToLast'",
     "own direction": "d.Pad.UseCustomVector = True; d.Pad.Direction = Vector(0, 1, 1)",
     "label": "d.Box.Label = 'Block'",
     "list of numbers": "d.Box.Numbers = [1.0, 2.001]",

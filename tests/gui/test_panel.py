@@ -186,7 +186,9 @@ def test_without_pydoe_the_workbench_loads_and_gives_the_command(tmp_path):
     assert seen["at start"] == seen["activated"] == []
     assert len(seen["buttons"]) == 7
     target = tmp_path / "AdditionalPythonPackages"
-    assert seen["copied"].endswith(f"python3 -m pip install --target {target} --no-deps pyDOE3")
+    python, _, words = seen["copied"].rpartition(" && ")[2].partition(" ")
+    assert shutil.which(python)
+    assert words == f"-m pip install --target {target} --no-deps pyDOE3"
     assert seen["copied"] in seen["said"]
     shutil.copytree(PACKAGES[0] / "pyDOE3", target / "pyDOE3")
     assert len(play("start.run_each_example", tmp_path, ["Bracket"], paths=[])) == 1

@@ -65,7 +65,11 @@ def read_by(document: Any, expression: str) -> Iterator[Subject]:
                     yield Subject([copy_of(shape)], places_of(document, root))
         elif match := _ELEMENT.search(token.text):
             element = match[1] or f"{match[2]}{int(match[3]) + 1}"
-            yield Subject([copy_of(obj.Shape.getElement(element))], places_of(document, obj))
+            try:
+                shape = obj.Shape.getElement(element)
+            except IndexError:  # From FreeCAD 1.1 on. Before, it is an error of the kernel.
+                raise MeasureError(f"{obj.Label} has no {element}.") from None
+            yield Subject([copy_of(shape)], places_of(document, obj))
         elif shapes := whole_of(obj):
             yield Subject(shapes, places_of(document, obj))
 
