@@ -110,7 +110,7 @@ def _commands() -> dict[str, _Command]:
             QtCore.QT_TRANSLATE_NOOP(
                 "Tolerance_AddResponse", "Measure a gap, angle or size of the selected geometry"
             ),
-            lambda panel: panel.go("responses"),
+            lambda panel: panel.offer_measures(),
         ),
         "Tolerance_Run": _Command(
             "run",

@@ -104,6 +104,11 @@ class Panel(QtWidgets.QWidget):
         if name:
             self.pages[key].point_at(name)
 
+    def offer_measures(self) -> None:
+        """Show what can be added as a response."""
+        self.go("responses")
+        self.pages["responses"].start()
+
     def run(self) -> None:
         """Run the study, or lead to what it still lacks."""
 

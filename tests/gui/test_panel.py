@@ -168,6 +168,11 @@ def test_a_warning_leads_to_its_parameter_and_the_pages_can_be_narrow(slot, tmp_
     assert max(widths.values()) < 190
 
 
+def test_the_measures_on_offer_are_scrolled_into_sight(slot, tmp_path):
+    seen = play("entries.add_in_a_low_panel", tmp_path, slot)
+    assert seen == {"picked": True, "added": True, "by the tab": False, "by the toolbar": True}
+
+
 def test_a_warning_leads_to_its_object(trap, tmp_path):
     path = shutil.copy(trap("broken_bystander"), tmp_path)
     assert play("entries.follow_a_warning_to_an_object", tmp_path, path) == ["Other"]

@@ -21,7 +21,7 @@ from ..widgets.form import Line
 from ..widgets.grid import Cell, Column
 from ..widgets.table import Table
 from ..widgets.text import Chooser, Note, Section, Text, button, sentence
-from ..widgets.timing import later, lay_out_now
+from ..widgets.timing import later, lay_out_now, reveal
 from .page import Page
 
 
@@ -35,6 +35,7 @@ class Adder(Page):
         self._choices: dict[str, Choice] = {}
         self._coming: Iterator[Choice] = iter(())
         self._subject: tuple[list[str], str, int] | None = None
+        self._is_asked_for = False
         self._hint, self._refusal, self._typed_refusal = Text(), Note(), Note()
         columns = [
             Column(translate("Tolerance", "Measure")),
@@ -59,7 +60,7 @@ class Adder(Page):
             is_open=False,
         )
         self.add(self._hint, self.table, self._add, self._refusal, typed)
-        self._next, self._soon = later(self, 0, self._take_next), later(self, 30, self.refresh)
+        self._next, self._soon = later(self, 0, self._take_next), later(self, 30, self._follow)
         observer = _Observer(self._soon)
         FreeCADGui.Selection.addObserver(observer)
         self.destroyed.connect(lambda: FreeCADGui.Selection.removeObserver(observer))
@@ -69,6 +70,11 @@ class Adder(Page):
             super().refresh()
 
     def showEvent(self, event: Any) -> None:
+        self.refresh()
+
+    def start(self) -> None:
+        """Bring the choices into sight. Those that are still to come keep them there."""
+        self._is_asked_for = True
         self.refresh()
 
     def fill(self) -> None:
@@ -83,6 +89,10 @@ class Adder(Page):
             self._take_next()
         else:
             self._show(is_done=not self._next.isActive())
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            self.start() if picked_paths(self.session.document) else self.refresh()
 
     def _take_next(self) -> None:
         if self.session.is_closed:
@@ -120,6 +130,9 @@ class Adder(Page):
             )
         self._hint.say(hint)
         lay_out_now()
+        if self._is_asked_for:
+            reveal(self._hint, *[self._add] * bool(rows))
+        self._is_asked_for &= not is_done
 
     def _preview(self) -> None:
         self._add.setEnabled(bool(self.table.selected))

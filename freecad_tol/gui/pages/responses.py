@@ -13,7 +13,7 @@ from ..scene import Overlay
 from ..widgets.grid import Cell, Column
 from ..widgets.table import Table
 from ..widgets.text import Note, Section, Text, row, tool
-from ..widgets.timing import later
+from ..widgets.timing import later, reveal
 from ..words import limits_text
 from .adding import Adder
 from .page import Page
@@ -40,8 +40,10 @@ class ResponsesPage(Page):
         self._remover = tool("responses.remove", "remove", words, self._remove)
         self._adder = Adder(actions, overlay)
         self._adder.added.connect(self._added)
-        adding = Section(translate("Tolerance", "Add a response"), self._adder)
-        self.add(self.table, row(self._about, self._remover), self._trouble, self._editor, adding)
+        self._adding = Section(translate("Tolerance", "Add a response"), self._adder)
+        self.add(
+            self.table, row(self._about, self._remover), self._trouble, self._editor, self._adding
+        )
         self._more = later(self, 0, self._read_next)
 
     def fill(self) -> None:
@@ -69,6 +71,10 @@ class ResponsesPage(Page):
 
     def point_at(self, name: str) -> None:
         self.table.select(name)
+
+    def start(self) -> None:
+        self._adding.set_open(True)
+        self._adder.start()
 
     def _read_next(self) -> None:
         """Measure one response at a time, so that the GUI goes on between them."""
@@ -102,6 +108,7 @@ class ResponsesPage(Page):
         self.point_at(name)
         self._pick()
         self._editor.focus("lower")
+        reveal(self.table, self.focusWidget())
 
     def _remove(self) -> None:
         try:

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""When signals and events are sent."""
+"""When signals and events are sent, and what must wait for them."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..qt import QtCore
+import FreeCADGui
+
+from ..qt import QtCore, QtWidgets
 
 _DEEPEST = 12  # Layouts within layouts, with those of the task view.
 
@@ -23,6 +26,16 @@ def lay_out_now() -> None:
     """Let changes of size reach the window. Qt passes them up one level between paints."""
     for _ in range(_DEEPEST):
         QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.LayoutRequest)
+
+
+def reveal(*widgets: Any) -> None:
+    """Scroll no further than it takes to see these. If they do not all fit, the last is seen."""
+    lay_out_now()
+    # Not by parentWidget(): when PySide2 drops its answer, it takes our widgets for deleted.
+    areas = FreeCADGui.getMainWindow().findChildren(QtWidgets.QScrollArea)
+    for area, widget in itertools.product(areas, widgets):
+        if area.isAncestorOf(widget):
+            area.ensureWidgetVisible(widget, 0, 4)
 
 
 @contextlib.contextmanager

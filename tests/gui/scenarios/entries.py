@@ -152,3 +152,28 @@ def follow_a_warning_and_narrow(user, path):
         QtCore.QCoreApplication.processEvents()
         needs[key] = user.panel.minimumSizeHint().width()
     return selected, needs
+
+
+def add_in_a_low_panel(user, path):
+    """Say what can be seen without scrolling, at each step to a second and a third response."""
+
+    def is_whole(name):
+        widget = user.get(name)
+        user.pause(0.3)
+        return widget.visibleRegion().boundingRect().height() == widget.height()
+
+    first_result(user, path)
+    user.clear_docks()
+    user.window.resize(1280, 520)
+    user.pause(1)  # The task view of FreeCAD 1.1 follows late.
+    user.click("page.responses")
+    user.pick("Wall.Face1", "Wall.Face2")
+    seen = {"picked": is_whole("choices.add")}
+    user.click("choices.add")
+    seen["added"] = is_whole("response.lower")
+    user.click("page.parameters")
+    user.pick("Block.Face1", "Block.Face2")
+    user.click("page.responses")
+    seen["by the tab"] = is_whole("choices.add")
+    user.command("AddResponse")
+    return seen | {"by the toolbar": is_whole("choices.add")}
