@@ -22,6 +22,7 @@ from .scene import Overlay
 from .status import Status
 from .widgets.keys import undo_command
 from .widgets.text import Text, column, row, tool
+from .widgets.timing import later
 
 _PAGES: dict[str, tuple[type[Any], str]] = {
     "parameters": (ParametersPage, "parameters"),
@@ -79,7 +80,8 @@ class Panel(QtWidgets.QWidget):
             layout.addWidget(page)
         layout.addStretch()
         self.session.study_changed.connect(self._head)
-        actions.ran.connect(self._show_results)
+        self._after_run = later(self, 0, self._show_results)  # Storing the run has had this turn.
+        actions.ran.connect(self._after_run.start)
         self.go("results" if self.session.case else "parameters")
 
     def go(self, key: str, name: str = "") -> None:
