@@ -16,13 +16,14 @@ def main():
         folder, model = Path(name), Path(name, "chain.FCStd")
         build_models("benchmarks.panel_scenario.chain", {model: ()})
         starts = [play("benchmarks.panel_scenario.time_runs", folder, model) for _ in range(STARTS)]
-        edits = play("benchmarks.panel_scenario.time_edits", folder, model)
+        found = play("benchmarks.panel_scenario.time_edits", folder, model)
     print(f"FreeCAD {starts[0]['version']}, {starts[0]['rebuilds']} rebuilds")
     _show("Copying the model before the run", [own["runs"]["first run"][0] for own in starts])
     for run in starts[0]["runs"]:
         _show(f"Longest wait, {run}", [own["runs"][run][1] for own in starts])
-    for page, times in edits.items():
+    for page, times in found["edits"].items():
         _show(f"Edit to redrawn, {page}", times)
+    _show("The host's pace: a plain loop", found["paces"])
 
 
 def _show(title, times):

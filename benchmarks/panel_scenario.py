@@ -3,6 +3,7 @@
 
 import itertools
 import time
+import timeit
 
 import FreeCAD
 
@@ -68,7 +69,7 @@ def time_edits(user, path):
 
     session = _open(user, path)
     _run(user)
-    painted = []
+    painted, paces = [], []
 
     class Watch(QtCore.QObject):
         def eventFilter(self, watched, event):  # noqa: N802
@@ -93,6 +94,7 @@ def time_edits(user, path):
             if not getattr(watched, "is_drawn", True):
                 QtWidgets.QApplication.processEvents()
         seconds = time.perf_counter() - start
+        paces.append(timeit.timeit(lambda: sum(range(10**6)), number=1))
         user.pause(2)
         return seconds
 
@@ -105,4 +107,4 @@ def time_edits(user, path):
     user.click("page.parameters")
     (cells := user.get("parameters").viewport()).installEventFilter(watch)
     found["on Parameters"] = [edit("parameters", cells, n + EDITS) for n in range(EDITS)]
-    return found
+    return {"edits": found, "paces": paces}

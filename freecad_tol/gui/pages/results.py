@@ -18,6 +18,7 @@ from ..widgets.grid import Cell
 from ..widgets.plot import Plot
 from ..widgets.table import Table
 from ..widgets.text import Link, Notes, Section, Text, column
+from ..widgets.timing import lay_out_now
 from ..words import stamp_for, verdict_of
 from . import result_rows
 from .chain import ChainSection
@@ -91,6 +92,7 @@ class ResultsPage(Page):
             self.table.select(names[0])
         else:
             self._fill_detail()
+        lay_out_now()  # Or a table that loses a row would repaint the window five times.
 
     def point_at(self, name: str) -> None:
         self.table.select(name)
