@@ -18,7 +18,7 @@ class Judged(NamedTuple):
     """A result. If it is out of date, either the model has changed or `obstacle` says why.
 
     It has nothing on the study's responses that are `lacking`. If it `is_revised`, the parameters
-    have been edited since the run.
+    have been edited since the run. If it `is_quick`, its Monte Carlo is still to come.
     """
 
     result: Result | None = None
@@ -26,6 +26,7 @@ class Judged(NamedTuple):
     obstacle: str = ""
     lacking: tuple[str, ...] = ()
     is_revised: bool = False
+    is_quick: bool = False
 
     @property
     def is_current(self) -> bool:
@@ -68,4 +69,4 @@ class Case:
         lacking = tuple(name for name in self.study.responses if name not in study.responses)
         is_revised = kept_context(result).basis.study.parameters != study.parameters
         result = out_of_date(result) if is_changed else result
-        return Judged(result, is_changed, "", lacking, is_revised)
+        return Judged(result, is_changed, "", lacking, is_revised, quickly and not is_changed)

@@ -92,7 +92,7 @@ class ResultsPage(Page):
             self.table.select(names[0])
         else:
             self._fill_detail()
-        lay_out_now()  # Or a table that loses a row would repaint the window five times.
+        lay_out_now()  # Or a change of height would repaint the window five times.
 
     def point_at(self, name: str) -> None:
         self.table.select(name)
@@ -155,7 +155,10 @@ class ResultsPage(Page):
             lambda f: draw_methods(f, drawn, name, stamp), methods_height(drawn, name)
         )
         self._figures.fill(result_rows.figure_rows(own, shown))
-        self._methods.fill(result_rows.method_rows(own, shown))
+        methods = result_rows.method_rows(own, shown)
+        if self.session.judged.is_quick and (awaited := self._methods.rows.get("monte_carlo")):
+            methods.setdefault("monte_carlo", [Cell(awaited[0].text), Cell("…"), Cell()])
+        self._methods.fill(methods)
         self._fill_contributors(result, name)
         self._chain.show_response(result, name)
 

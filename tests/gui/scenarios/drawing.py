@@ -46,6 +46,17 @@ def draw_in_two_views(user, path):
     return seen | {"spared afterwards": gc.get_freeze_count()}
 
 
+def await_the_monte_carlo(user, path):
+    """Return each range that its row shows, from an edit on."""
+    first_result(user, path)
+    seen = [user.wait(lambda: user.rows("methods").get("monte_carlo"))[1]]
+    session, table = user.panel.session, user.get("methods")
+    session.result_changed.connect(lambda: seen.append(table.rows["monte_carlo"][1].text))
+    user.type_into("contributors", ["block"], "0.1")
+    user.wait(lambda: len(seen) > 1 and not (session.judged.is_quick or session.is_lagging))
+    return list(dict.fromkeys(seen))
+
+
 def _stamps(user):
     """Return the words in capitals on each plot."""
     found = {}
