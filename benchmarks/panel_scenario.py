@@ -69,12 +69,17 @@ def time_edits(user, path):
 
     session = _open(user, path)
     _run(user)
-    painted, paces = [], []
+    painted, paces = {}, []
 
     class Watch(QtCore.QObject):
         def eventFilter(self, watched, event):  # noqa: N802
-            painted.extend([watched] * (event.type() == QtCore.QEvent.Paint))
+            if event.type() == QtCore.QEvent.Paint:
+                painted[watched.objectName()] = session.result
             return False
+
+    def is_shown(watched):
+        is_painted = painted.get(watched.objectName()) is session.result
+        return is_painted and getattr(watched, "is_drawn", True)
 
     def edit(table, watched, number):
         """Time from the Enter key until the new figures and the plot are on the screen."""
@@ -85,14 +90,14 @@ def time_edits(user, path):
         start = time.perf_counter()
         user.key(QtWidgets.QApplication.focusWidget(), Qt.Key_Return, wait=False)
         while abs(session.result.parameters[name].tolerance - size) > 1e-9:
-            QtWidgets.QApplication.processEvents(QtCore.QEventLoop.WaitForMoreEvents)
-        painted.clear()
-        watched.update()  # In case it has been painted already.
-        while not (painted and getattr(watched, "is_drawn", True)):
-            assert time.perf_counter() < start + 10, "what is timed is out of sight"
+            QtWidgets.QApplication.processEvents()
+            time.sleep(0.0005)
+        if not is_shown(watched):
+            watched.update()
             QtWidgets.QApplication.sendPostedEvents()
-            if not getattr(watched, "is_drawn", True):
-                QtWidgets.QApplication.processEvents()
+        while not is_shown(watched):
+            assert time.perf_counter() < start + 10, "what is timed is out of sight"
+            QtWidgets.QApplication.processEvents()
         seconds = time.perf_counter() - start
         paces.append(timeit.timeit(lambda: sum(range(10**6)), number=1))
         user.pause(2)
