@@ -189,9 +189,8 @@ class ResultsPage(Page):
         for own in contributors(result, name):
             parameter = result.parameters[own.name]
             bottom = self.session.shown(own.name, parameter.unit)
-            tolerance = Cell(
-                bottom.band(parameter.upper, parameter.lower), is_slanted=parameter.assumed
-            )
+            band = bottom.band(parameter.upper, parameter.lower) + " *" * parameter.assumed
+            tolerance = Cell(band, is_slanted=parameter.assumed)
             if self.session.judged.is_current and (declared := self.session.declared(own.name)):
                 tolerance = self.tolerances.cell(declared) if self.session.catalogue else tolerance
             rows[own.name] = result_rows.contributor_row(

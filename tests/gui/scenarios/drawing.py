@@ -78,4 +78,5 @@ def stamp_the_plots(user, path):
     document.Wall.Height = 77
     document.recompute()
     user.wait(lambda: verdict(user) == "Out of date")
+    assert user.rows("contributors")["block"][1] == "±0.3 mm *"
     return seen | {"changed": _stamps(user)}
