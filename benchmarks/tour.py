@@ -33,7 +33,7 @@ def every_page(user, prefix):
     def shoot(name):
         user.photograph(f"{prefix}-{name}-screen.png")
         for plot in filter(Plot.isVisible, user.panel.findChildren(Plot)):
-            user.wait(lambda plot=plot: plot.grab() and plot.is_drawn)
+            user.draw(plot)
         user.panel.parentWidget().grab().save(f"{prefix}-{name}.png")
 
     _open(user)

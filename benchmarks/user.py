@@ -210,6 +210,10 @@ class User:
         self.pause(0.05)
         self.get("run")
 
+    def draw(self, plot):
+        """Have a plot drawn, even if it is scrolled out of sight."""
+        self.wait(lambda: plot.grab() and plot.is_drawn)
+
     def photograph(self, path):
         self.pause(0.4)
         assert App.primaryScreen().grabWindow(0).save(path)

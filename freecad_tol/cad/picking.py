@@ -107,8 +107,8 @@ def as_labelled(document: Any, response: Response) -> str:
         except InputError:
             return text
         pairs = zip(path.names, path.objects, strict=True)
-        words = [name if name.isdigit() else obj.Label for name, obj in pairs]
-        return text.removesuffix(bare) + ".".join(filter(None, [*words, path.element]))
+        labels = tuple(name if name.isdigit() else obj.Label for name, obj in pairs)
+        return text.removesuffix(bare) + _text_of(replace(path, names=labels))
 
     own = measure_of(response)
     if own.kind == "expression" or is_on_frames(response):

@@ -193,6 +193,8 @@ def test_without_pydoe_the_workbench_loads_and_gives_the_command(tmp_path):
     target = tmp_path / "AdditionalPythonPackages"
     python, _, words = seen["copied"].rpartition(" && ")[2].partition(" ")
     assert shutil.which(python)
+    is_debians = shutil.which("freecad").startswith("/usr/")
+    assert python.endswith("python3" if is_debians else "/bin/python")
     assert words == f"-m pip install --target {target} --no-deps pyDOE3"
     assert seen["copied"] in seen["said"]
     shutil.copytree(PACKAGES[0] / "pyDOE3", target / "pyDOE3")

@@ -62,7 +62,7 @@ def _stamps(user):
     found = {}
     for name in ("distribution", "chain"):
         plot = user.get(name)
-        user.wait(lambda plot=plot: plot.grab() and plot.is_drawn)
+        user.draw(plot)
         figure = plot._canvas.figure
         texts = [own.get_text() for own in (*figure.texts, *figure.axes[0].texts)]
         found[name] = [text for text in texts if text.isupper()]
